@@ -17,6 +17,10 @@ pub struct Bindings {
 }
 
 impl Bindings {
+    pub(crate) fn read(machine: &mut Machine, query: &Query) -> Self {
+        Self { query: query.clone(), terms: machine.read(&machine.unknowns()) }
+    }
+
     /// The value of a variable as a Rust value. Ask for a [`Term`] if it may have holes.
     ///
     /// # Errors

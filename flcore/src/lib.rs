@@ -87,7 +87,7 @@ pub use error::{Limit, RuntimeError, RuntimeErrorKind, SearchError};
 pub use host::{HostFunction, IntoReply, Reply};
 pub use program::{Builder, Program, Row};
 pub use query::Query;
-pub use search::{Canceller, DEFAULT_MAX_MEMORY, Part, Search, Statistics, Strategy};
+pub use search::{Branch, Canceller, DEFAULT_MAX_MEMORY, Outcome, Part, Search, Statistics, Strategy};
 pub use source::Source;
 pub use span::Span;
 pub use term::Term;

@@ -13,4 +13,5 @@ mod random_searches;
 mod simplification;
 mod size;
 mod strictness;
+mod trace;
 mod waiting;

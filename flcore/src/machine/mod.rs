@@ -273,9 +273,19 @@ impl Machine {
         if self.is_tentative() {
             return Stop::Stuck;
         }
+        self.report(Event::Error(RuntimeError::new(fault, self.current_function())))
+    }
+
+    /// The function that is running; `None` for the goal itself.
+    pub fn current_function(&self) -> Option<Arc<str>> {
         let frames = std::iter::successors(Some(self.current()), |frame| self.caller(frame.fp));
-        let function = self.function_among(frames.map(|frame| frame.pc));
-        self.report(Event::Error(RuntimeError::new(fault, function)))
+        let frozen = std::iter::successors(Some(self.frozen), |&frame| {
+            (frame != Word::NIL).then(|| self.heap.field(frame, 0))
+        });
+        let frozen = frozen
+            .filter(|frame| frame.is(Kind::Frame))
+            .map(|frame| Pc::from_word(self.heap.field(frame, 1)));
+        self.function_among(frames.map(|frame| frame.pc).chain(frozen))
     }
 
     /// The function of the first instruction that is not built in; `None` for the goal itself.

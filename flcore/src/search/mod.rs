@@ -6,6 +6,7 @@ mod iterative;
 #[cfg(feature = "parallel")]
 mod parallel;
 mod part;
+mod trace;
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,14 +14,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 pub use part::Part;
+pub use trace::{Branch, Outcome};
 
 use self::breadth_first::BreadthFirst;
 use self::fair::Fair;
 use self::iterative::Iterative;
 use self::part::Explorer;
+use self::trace::Tracer;
 use crate::error::Limit;
 use crate::machine::{Account, Event, Limits, Machine};
-use crate::{Answer, ConvertError, FromTerm, Query, SearchError, Suspension};
+use crate::{Answer, FromTerm, Query, SearchError, Suspension};
 
 /// The memory that a search may take unless [told otherwise](Search::max_memory): 1 GiB.
 pub const DEFAULT_MAX_MEMORY: usize = 1 << 30;
@@ -100,7 +103,7 @@ impl Canceller {
 #[must_use = "a search does nothing until it is asked for answers"]
 pub struct Search<T = Answer> {
     run: Run,
-    convert: fn(Answer) -> Result<T, ConvertError>,
+    next: fn(&mut Run, &Limits) -> Option<Result<T, SearchError>>,
 }
 
 /// All of a search that does not depend on the type of its answers.
@@ -134,6 +137,7 @@ enum Engine {
     Iterative(Iterative),
     Fair(Box<Fair>),
     Part(Explorer),
+    Trace(Tracer),
     #[cfg(feature = "parallel")]
     Parallel(Box<parallel::Parallel>),
 }
@@ -187,12 +191,12 @@ impl Run {
     }
 
     fn next(&mut self, limits: &Limits) -> Option<Item> {
-        if matches!(self.engine, Engine::Unstarted) {
+        if matches!(self.engine, Engine::Unstarted | Engine::Trace(_)) {
             self.engine = self.start();
         }
         let query = &self.query;
         let item = match &mut self.engine {
-            Engine::Unstarted => None,
+            Engine::Unstarted | Engine::Trace(_) => None,
             Engine::Over(error) => error.take().map(Err),
             Engine::DepthFirst(machine) => {
                 let event = machine.run(limits, u64::MAX);
@@ -209,6 +213,23 @@ impl Run {
             #[cfg(feature = "parallel")]
             Engine::Parallel(engine) => engine.next(limits, query),
         };
+        self.end_if_last(item)
+    }
+
+    fn next_branch(&mut self, limits: &Limits) -> Option<Result<Branch, SearchError>> {
+        loop {
+            match &mut self.engine {
+                Engine::Over(error) => return error.take().map(Err),
+                Engine::Trace(tracer) => {
+                    let item = tracer.next(limits, &self.query);
+                    return self.end_if_last(item);
+                }
+                _ => self.engine = Engine::Trace(Tracer::new(self.machine())),
+            }
+        }
+    }
+
+    fn end_if_last<T>(&mut self, item: Option<Result<T, SearchError>>) -> Option<Result<T, SearchError>> {
         if matches!(item, None | Some(Err(SearchError::Runtime(_) | SearchError::Host(_)))) {
             self.engine = Engine::Over(None);
         }
@@ -237,7 +258,7 @@ impl Search {
             spent: Duration::ZERO,
             stress: None,
         };
-        Self { run, convert: Ok }
+        Self { run, next: Run::next }
     }
 
     /// A search that yields only `error`.
@@ -251,7 +272,34 @@ impl Search {
 impl<T> Search<T> {
     /// Yields the goal's values as Rust values. Ask for [`Term`](crate::Term)s if they may have holes.
     pub fn values<V: FromTerm>(self) -> Search<V> {
-        Search { run: self.run, convert: |answer| V::from_term(answer.value()) }
+        let next = |run: &mut Run, limits: &Limits| {
+            Some(run.next(limits)?.and_then(|answer| Ok(V::from_term(answer.value())?)))
+        };
+        Search { run: self.run, next }
+    }
+
+    /// Yields the whole search tree, failures too: each branch, and then those that it leads to. The
+    /// order is depth first whatever the strategy. The choices within `values(e)` are not shown. A
+    /// search that has begun starts over.
+    ///
+    /// ```
+    /// use flcore::{Outcome, Program};
+    ///
+    /// let mut leaves = Vec::new();
+    /// for branch in Program::parse("")?.query("x || fail()")?.search().trace() {
+    ///     let branch = branch?;
+    ///     match branch.outcome() {
+    ///         Outcome::Answer(answer) => leaves.push(answer.to_string()),
+    ///         Outcome::Failed => leaves.push(format!("{} fails", branch.bindings())),
+    ///         _ => {}
+    ///     }
+    /// }
+    /// assert_eq!(leaves, ["{x = true} true", "{x = false} fails"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn trace(mut self) -> Search<Branch> {
+        self.run.replan(Plan::Whole(Strategy::DepthFirst));
+        Search { run: self.run, next: Run::next_branch }
     }
 
     /// Sets the order of the search. A search that has begun starts over.
@@ -355,11 +403,20 @@ impl<T> Search<T> {
     }
 }
 
+impl Search<Branch> {
+    /// If the branch that was just yielded ends in a choice, skips all that follows from it.
+    pub fn prune(&mut self) {
+        if let Engine::Trace(tracer) = &mut self.run.engine {
+            tracer.prune();
+        }
+    }
+}
+
 impl<T> Iterator for Search<T> {
     type Item = Result<T, SearchError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.run.within_limits(Run::next)?.and_then(|answer| Ok((self.convert)(answer)?)))
+        self.run.within_limits(self.next)
     }
 }
 
