@@ -63,7 +63,7 @@ pub fn check(file: &Path, prints_classes: bool) -> Result<(), Failure> {
         let trs = Trs::from_ari(&Source::read(file)?)?;
         prints_classes.then(|| trs.classes())
     } else if prints_classes && has_extension(file, "rec") {
-        Some(Findings::of_rec(file)?)
+        Some(Trs::from_rec(&Source::read(file)?)?.classes())
     } else {
         match Input::read(file)? {
             Input::Rules(program) if prints_classes => Some(Findings::of_program(&program)?),

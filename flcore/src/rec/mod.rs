@@ -41,10 +41,16 @@ pub(crate) fn read(path: impl AsRef<Path>) -> Result<Translation, Diagnostics> {
     load(path.as_ref(), |path| Source::read(path))
 }
 
+/// Reads `source`, and its imports from the folder in its name.
+fn read_source(source: &Source) -> Result<Translation, Diagnostics> {
+    let own = Path::new(source.name());
+    load(own, |path| if path == own { Ok(source.clone()) } else { Source::read(path) })
+}
+
 /// Reads the same files as a plain rewrite system.
-pub(crate) fn read_as_written(path: &Path) -> Result<crate::narrowing::Definition, Diagnostics> {
-    let mut sources = vec![Source::read(path)?];
-    let system = files(path, |path| Source::read(path), &mut sources)
+pub(crate) fn read_as_written(source: &Source) -> Result<crate::narrowing::Definition, Diagnostics> {
+    let mut sources = vec![source.clone()];
+    let system = files(Path::new(source.name()), |path| Source::read(path), &mut sources)
         .and_then(|files| written::system(&files, &sources));
     system.map_err(|problems| Diagnostics::new(problems, &sources))
 }

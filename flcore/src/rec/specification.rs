@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use crate::program::Runnable;
-use crate::{Diagnostics, MAX_DEPTH, Query, flat, rules};
+use crate::{Diagnostics, MAX_DEPTH, Query, Source, flat, rules};
 
 /// A rewrite system with the terms that it is to evaluate.
 #[derive(Debug)]
@@ -22,7 +22,20 @@ impl Specification {
     ///
     /// If a file cannot be read or has mistakes, or the rules are not constructor-based.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Diagnostics> {
-        let super::Translation { module, goals, notes, sources } = super::read(path)?;
+        Self::compile(super::read(path)?)
+    }
+
+    /// Reads `source`. Its imports come from the folder in its name, or else from the current one.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::read`].
+    pub fn from_source(source: &Source) -> Result<Self, Diagnostics> {
+        Self::compile(super::read_source(source)?)
+    }
+
+    fn compile(translation: super::Translation) -> Result<Self, Diagnostics> {
+        let super::Translation { module, goals, notes, sources } = translation;
         let compiled = Runnable::new(&module, &BTreeMap::new(), &HashMap::new()).and_then(|runnable| {
             let queries = goals
                 .iter()

@@ -6,6 +6,7 @@ mod equations;
 mod first_match;
 mod from_program;
 mod program_goal;
+mod rec;
 mod to_program;
 mod tokens;
 

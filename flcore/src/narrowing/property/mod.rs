@@ -7,7 +7,6 @@ mod patterns;
 mod termination;
 
 use std::fmt;
-use std::path::Path;
 
 use super::budget::Budget;
 use super::formats;
@@ -140,15 +139,6 @@ impl Findings {
     /// If the rules are too large.
     pub fn of_program(program: &Program) -> Result<Self, Diagnostics> {
         Ok(formats::outline(program)?.classes())
-    }
-
-    /// The classes of the REC specification at `path`, with its rules as written and in no order.
-    ///
-    /// # Errors
-    ///
-    /// If a file cannot be read or has mistakes.
-    pub fn of_rec(path: impl AsRef<Path>) -> Result<Self, Diagnostics> {
-        Ok(Trs::new(crate::rec::read_as_written(path.as_ref())?)?.classes())
     }
 
     /// Each property with its verdict.
