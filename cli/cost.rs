@@ -1,52 +1,77 @@
 //! `fl cost`.
 
 use std::io::{self, Write};
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
 
 use clap::Args;
-use flpe::cost::Meter;
+use flpe::cost::{Measurement, Meter};
+use serde_json::{Value, json};
 
-use crate::input::Input;
-use crate::output::Failure;
+use crate::failure::Failure;
+use crate::input::RuleFile;
+use crate::json::{self, Ending};
+use crate::options::{Goal, Json, Limits, Take};
+use crate::progress::Progress;
+use crate::{answers, output};
 
+const EXAMPLES: &str = "\
+Examples:
+  fl cost examples/lists.fl '[1, 2] ++ [3]'
+  fl cost examples/lists.fl 'sort([3, 1, 2])' --profile";
+
+/// Prints each answer of a goal with its steps (S), cases (C) and applications (A)
 #[derive(Args)]
-pub struct CostOptions {
-    /// A file of rules (.fl)
-    file: PathBuf,
-    /// An expression; each name that is not a function is a logic variable
-    #[arg(allow_hyphen_values = true)]
-    goal: String,
-    /// Stop after N answers
-    #[arg(long, value_name = "N")]
-    take: Option<NonZeroUsize>,
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("max_steps", |steps| steps.help(format!(
+    "Stop after N steps, of which a call takes about ten [default: {}]",
+    Meter::DEFAULT_MAX_STEPS,
+))))]
+pub struct Cost {
+    #[command(flatten)]
+    input: RuleFile,
+    #[command(flatten)]
+    goal: Goal,
+    #[command(flatten)]
+    take: Take,
     /// Follow each answer with its costs and choice points, function by function
     #[arg(long)]
     profile: bool,
-    /// Stop after N rewrites; a call takes about ten
-    #[arg(long, value_name = "N", default_value_t = Meter::DEFAULT_MAX_STEPS)]
-    max_steps: u64,
-    /// Stop when the search needs more memory than this
-    #[arg(long, value_name = "MIB", default_value_t = flcore::DEFAULT_MAX_MEMORY >> 20)]
-    max_memory: usize,
+    #[command(flatten)]
+    pub json: Json,
+    #[command(flatten)]
+    limits: Limits,
 }
 
-pub fn cost(options: &CostOptions) -> Result<(), Failure> {
-    let meter = flpe::cost(&Input::rules(&options.file)?, &options.goal)?
-        .max_steps(options.max_steps)
-        .max_memory(options.max_memory.saturating_mul(1 << 20));
-    let (mut out, mut answers) = (io::BufWriter::new(io::stdout().lock()), 0);
-    for measurement in meter.answers() {
-        let measurement = measurement?;
-        writeln!(out, "{measurement}")?;
-        if options.profile {
-            write!(out, "{}", measurement.profile())?;
-        }
-        out.flush()?;
-        answers += usize::from(measurement.value().is_some());
-        if options.take.is_some_and(|take| answers == take.get()) {
-            break;
-        }
+impl Cost {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let meter = flpe::cost(&self.input.program()?, &self.goal.text)?
+            .max_steps(self.limits.max_steps.unwrap_or(Meter::DEFAULT_MAX_STEPS))
+            .max_memory(self.limits.bytes());
+        let mut out = output::stdout();
+        let print = |item: Result<Measurement, flpe::Error>| {
+            let measurement = item?;
+            self.print(&measurement, &mut out)?;
+            out.flush()?;
+            Ok(measurement.value().is_some())
+        };
+        answers::print_all(meter.answers(), self.take, Progress::of_answers("measuring"), print).1
     }
-    if answers == 0 { Err(Failure::NoAnswer) } else { Ok(()) }
+
+    fn print(&self, measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {
+        if !self.json.is_on {
+            writeln!(out, "{measurement}")?;
+            return if self.profile { write!(out, "{}", measurement.profile()) } else { Ok(()) };
+        }
+        let mut more = json!({ "cost": units(measurement.cost()) });
+        if self.profile {
+            let row = |(function, cost)| json!({ "function": function, "cost": units(cost) });
+            more["profile"] = measurement.profile().iter().map(row).collect();
+        }
+        let (bindings, value) = (measurement.bindings().collect(), measurement.value().map(Into::into));
+        let kind = if value.is_some() { "answer" } else { "suspended" };
+        json::write(out, kind, Ending { bindings, value, text: measurement, more })
+    }
+}
+
+fn units(cost: flpe::cost::Cost) -> Value {
+    json!({ "steps": cost.steps, "cases": cost.cases, "applications": cost.applications, "choices": cost.choices })
 }

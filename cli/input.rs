@@ -1,40 +1,100 @@
-//! The files that a command reads.
+//! The file that a command reads, which may be standard input.
 
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
+use clap::{Args, ValueEnum};
 use flcore::rec::Specification;
 use flcore::{Program, Source};
 
-use crate::output::{self, Failure};
+use crate::failure::Failure;
+use crate::output;
 
-pub enum Input {
-    Rules(Program),
-    Rec(Box<Specification>),
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Language {
+    Fl,
+    Rec,
+    Ari,
 }
 
-impl Input {
-    /// Reads a file for a command that takes only rules.
-    pub fn rules(path: &Path) -> Result<Program, Failure> {
-        match Self::read(path)? {
-            Self::Rules(program) => Ok(program),
-            _ => Err(Failure::BadCall("this command takes a file of rules (.fl)".into())),
-        }
-    }
-
-    /// Reads a file in the format that its name ends in.
-    pub fn read(path: &Path) -> Result<Self, Failure> {
-        if has_extension(path, "ari") {
-            return Err(Failure::BadCall("an ARI file goes with `fl narrow` or `fl check`".into()));
-        }
-        if has_extension(path, "rec") {
-            let specification = Specification::read(path)?;
-            specification.notes().iter().for_each(output::remark);
-            return Ok(Self::Rec(Box::new(specification)));
-        }
-        Ok(Self::Rules(Program::builder().source(Source::read(path)?).build()?))
+impl Language {
+    fn of(path: &Path) -> Self {
+        let named = path.extension().and_then(|extension| Self::from_str(extension.to_str()?, true).ok());
+        named.unwrap_or(Self::Fl)
     }
 }
 
-pub fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+/// The FILE of a command that takes only rules.
+#[derive(Args)]
+pub struct RuleFile {
+    /// A file of rules (.fl), or - for standard input
+    file: PathBuf,
+}
+
+impl RuleFile {
+    pub fn program(&self) -> Result<Program, Failure> {
+        Ok(Program::builder().source(rules(&self.file)?).build()?)
+    }
+}
+
+/// The FILE of a command that takes several languages.
+#[derive(Args)]
+pub struct AnyFile {
+    /// Rules (.fl), a REC specification (.rec) or a rewrite system (.ari), or - for standard input
+    pub file: PathBuf,
+    /// Read FILE in this language, whatever its name ends in
+    #[arg(long = "as", value_enum, value_name = "LANGUAGE")]
+    language: Option<Language>,
+}
+
+impl AnyFile {
+    pub fn language(&self) -> Language {
+        self.language.unwrap_or_else(|| Language::of(&self.file))
+    }
+
+    pub fn source(&self) -> Result<Source, Failure> {
+        read(&self.file)
+    }
+
+    pub fn program(&self) -> Result<Program, Failure> {
+        Ok(Program::builder().source(self.source()?).build()?)
+    }
+
+    pub fn specification(&self) -> Result<Specification, Failure> {
+        let specification = if is_standard_input(&self.file) {
+            Specification::from_source(&self.source()?)?
+        } else {
+            Specification::read(&self.file)?
+        };
+        specification.notes().iter().for_each(output::remark);
+        Ok(specification)
+    }
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Reads a file of rules, and refuses one whose name says that it is something else.
+pub fn rules(path: &Path) -> Result<Source, Failure> {
+    let commands = match Language::of(path) {
+        Language::Fl => return read(path),
+        Language::Rec => "`fl run`, `fl narrow` or `fl check`",
+        Language::Ari => "`fl narrow` or `fl check`",
+    };
+    let path = path.display();
+    Err(Failure::BadCall(format!("this takes a file of rules (.fl); {path} goes with {commands}")))
+}
+
+fn read(path: &Path) -> Result<Source, Failure> {
+    if !is_standard_input(path) {
+        return Ok(Source::read(path)?);
+    }
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(Source::from_bytes("<stdin>", bytes)?)
+}
+
+pub fn unreadable(error: impl std::error::Error) -> Failure {
+    Failure::BadCall(format!("cannot read standard input: {error}"))
 }

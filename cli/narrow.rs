@@ -1,23 +1,32 @@
-//! `fl narrow`, and the part of `fl check` that is about rewrite systems.
+//! `fl narrow`.
 
-use std::io::{self, BufWriter, Write};
-use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use flcore::narrowing::{Findings, Goal, NarrowError, Narrowing, Scope, Standard, Trs, Verdict};
-use flcore::{SearchError, Source};
+use flcore::narrowing::{Goal, NarrowError, Narrowing, Scope, Solution, Standard, Trs, Verdict};
+use flcore::term::{Renaming, Term, View};
+use serde_json::json;
 
-use crate::arguments::seconds;
-use crate::input::{Input, has_extension};
-use crate::output::{self, Failure};
+use crate::failure::Failure;
+use crate::input::{AnyFile, Language};
+use crate::json::{self, Ending};
+use crate::options::{Json, Limits, Stats, Take, Timeout};
+use crate::progress::Progress;
+use crate::{answers, check, output};
 
+const EXAMPLES: &str = "\
+Examples:
+  fl narrow examples/peano.ari 'add(X, Y) = s(0)' --strategy needed
+  fl narrow examples/peano.ari 'mul(X, X) = X' --normalize --take 2 --derivation";
+
+/// Solves an equation by narrowing on plain terms, and prints one solution a line
 #[derive(Args)]
-pub struct NarrowOptions {
-    /// A rewrite system (.ari), or a file of first-order rules (.fl)
-    file: PathBuf,
+#[command(after_help = EXAMPLES)]
+pub struct Narrow {
+    #[command(flatten)]
+    input: AnyFile,
     /// LEFT = RIGHT; each name that is not a symbol of the file is a variable
     #[arg(allow_hyphen_values = true)]
     equation: String,
@@ -30,27 +39,22 @@ pub struct NarrowOptions {
     /// Normalize with this inductive consequence too; may be repeated
     #[arg(long, value_name = "LEFT = RIGHT", requires = "normalize", allow_hyphen_values = true)]
     consequence: Vec<String>,
-    /// Stop after N solutions
-    #[arg(long, value_name = "N")]
-    take: Option<NonZeroUsize>,
-    /// Cut derivations off after N narrowing steps
-    #[arg(long, value_name = "N")]
-    depth: Option<usize>,
-    /// Stop after N steps of any kind
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-    /// Stop when the search needs more memory than this
-    #[arg(long, value_name = "MIB", default_value_t = flcore::DEFAULT_MAX_MEMORY >> 20)]
-    max_memory: usize,
-    /// Stop after searching for this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
     /// Print the steps that led to each solution
     #[arg(long)]
     derivation: bool,
-    /// Print the strategy's requirements and the size of the search to standard error
-    #[arg(long)]
-    stats: bool,
+    #[command(flatten)]
+    take: Take,
+    #[command(flatten)]
+    pub json: Json,
+    #[command(flatten)]
+    stats: Stats,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    timeout: Timeout,
+    /// Cut derivations off after N narrowing steps
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
 }
 
 fn strategy() -> impl TypedValueParser<Value = Standard> {
@@ -58,40 +62,101 @@ fn strategy() -> impl TypedValueParser<Value = Standard> {
         .try_map(|name| name.parse())
 }
 
-pub fn check(file: &Path, prints_classes: bool) -> Result<(), Failure> {
-    let classes = if has_extension(file, "ari") {
-        let trs = Trs::from_ari(&Source::read(file)?)?;
-        prints_classes.then(|| trs.classes())
-    } else if prints_classes && has_extension(file, "rec") {
-        Some(Trs::from_rec(&Source::read(file)?)?.classes())
-    } else {
-        match Input::read(file)? {
-            Input::Rules(program) if prints_classes => Some(Findings::of_program(&program)?),
-            _ => None,
+impl Narrow {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let goal = self.goal()?;
+        let progress = Progress::of_answers("narrowing");
+        let mut search = goal
+            .narrow(self.strategy)
+            .normalize(self.normalize)
+            .max_depth(self.depth.unwrap_or(usize::MAX))
+            .max_steps(self.limits.steps())
+            .max_memory(self.limits.bytes())
+            .timeout(self.timeout.time.unwrap_or(Duration::MAX));
+        let completeness = search.completeness();
+        if completeness.verdict() != Verdict::Yes {
+            output::remark(format_args!("warning: on this system, `{}` {completeness}", self.strategy));
+        } else if completeness.scope() != Some(Scope::All) {
+            output::remark(format_args!("note: on this system, `{}` {completeness} only", self.strategy));
         }
-    };
-    Ok(classes.map_or(Ok(()), |classes| write!(io::stdout(), "{classes}"))?)
-}
-
-pub fn narrow(options: &NarrowOptions) -> Result<(), Failure> {
-    let mut search = goal(options)?
-        .narrow(options.strategy)
-        .normalize(options.normalize)
-        .max_depth(options.depth.unwrap_or(usize::MAX))
-        .max_steps(options.max_steps.unwrap_or(u64::MAX))
-        .max_memory(options.max_memory.saturating_mul(1 << 20))
-        .timeout(options.timeout.unwrap_or(Duration::MAX));
-    let completeness = search.completeness();
-    if completeness.verdict() != Verdict::Yes {
-        output::remark(format_args!("warning: on this system, `{}` {completeness}", options.strategy));
-    } else if completeness.scope() != Some(Scope::All) {
-        output::remark(format_args!("note: on this system, `{}` {completeness} only", options.strategy));
+        let mut out = output::stdout();
+        let (count, result) =
+            answers::print_all(&mut search, self.take, progress, |item| self.print(&goal, item, &mut out));
+        if self.stats.is_on {
+            self.print_statistics(count, &search, &mut out)?;
+        }
+        result
     }
-    let result = print_solutions(&mut search, options);
-    if options.stats {
-        let statistics = search.statistics();
+
+    fn goal(&self) -> Result<Goal, Failure> {
+        let trs = match self.input.language() {
+            Language::Fl if self.consequence.is_empty() => {
+                return Ok(Goal::in_program(&self.input.program()?, &self.equation)?);
+            }
+            Language::Fl => {
+                let advice = "in a file of rules, write a consequence as a `#[simplify]` rule";
+                return Err(Failure::BadCall(advice.into()));
+            }
+            Language::Rec => without_disequations(Trs::from_rec(&self.input.source()?)?)?,
+            Language::Ari => Trs::from_ari(&self.input.source()?)?,
+        };
+        let trs = self.consequence.iter().try_fold(trs, |trs, law| trs.with_consequence(law))?;
+        Ok(trs.goal(&self.equation)?)
+    }
+
+    fn print(
+        &self,
+        goal: &Goal,
+        item: Result<Solution, NarrowError>,
+        out: &mut impl Write,
+    ) -> Result<bool, Failure> {
+        match &item {
+            Ok(solution) if self.json.is_on => self.print_json(goal, solution, out)?,
+            Ok(solution) if self.derivation => writeln!(out, "{solution:#}")?,
+            Ok(solution) => writeln!(out, "{solution}")?,
+            Err(suspended @ NarrowError::Suspended(_)) if self.json.is_on => {
+                json::write(out, "suspended", json!({ "text": suspended.to_string() }))?;
+            }
+            Err(suspended @ NarrowError::Suspended(_)) => writeln!(out, "{suspended}")?,
+            Err(NarrowError::Limit(limit)) => return Err((*limit).into()),
+            Err(depth) => return Err(Failure::Limit { message: depth.to_string(), option: "depth" }),
+        }
+        // The next solution may be long in coming.
+        out.flush()?;
+        Ok(item.is_ok())
+    }
+
+    fn print_json(&self, goal: &Goal, solution: &Solution, out: &mut impl Write) -> io::Result<()> {
+        // Variables are numbered from the left, as in the text.
+        let mut renaming = Renaming::new();
+        let values = goal.variables().map(|var| (var, renaming.apply(&solution.subst().apply(&var.into()))));
+        let values: Vec<_> = values.collect();
+        let bindings =
+            values.iter().filter_map(|(var, term)| Some((goal.variable_name(*var)?, term))).collect();
+        let mut more = json!({ "depth": solution.depth() });
+        if self.derivation {
+            more["derivation"] = format!("{solution:#}").lines().skip(1).map(str::trim_start).collect();
+        }
+        json::write(out, "answer", Ending { bindings, value: None, text: solution, more })
+    }
+
+    fn print_statistics(&self, answers: usize, search: &Narrowing, out: &mut impl Write) -> io::Result<()> {
+        let (statistics, completeness) = (search.statistics(), search.completeness());
+        if self.json.is_on {
+            let totals = json!({
+                "answers": answers,
+                "requirements": check::verdicts(completeness.findings()),
+                "narrowings": statistics.narrowings,
+                "rewrites": statistics.rewrites,
+                "rejections": statistics.rejections,
+                "steps": statistics.steps,
+                "peak_memory": statistics.peak_memory,
+            });
+            json::write(out, "statistics", totals)?;
+            return out.flush();
+        }
         output::remark(format_args!(
-            "{}narrowing steps: {}\nrewrite steps: {}\nrejections: {}\nsteps: {}\npeak memory: {} KiB",
+            "{}answers: {answers}\nnarrowing steps: {}\nrewrite steps: {}\nrejections: {}\nsteps: {}\npeak memory: {} KiB",
             completeness.findings(),
             statistics.narrowings,
             statistics.rewrites,
@@ -99,41 +164,18 @@ pub fn narrow(options: &NarrowOptions) -> Result<(), Failure> {
             statistics.steps,
             statistics.peak_memory.div_ceil(1024),
         ));
-    }
-    result
-}
-
-fn goal(options: &NarrowOptions) -> Result<Goal, Failure> {
-    if has_extension(&options.file, "ari") {
-        let trs = Trs::from_ari(&Source::read(&options.file)?)?;
-        let trs = options.consequence.iter().try_fold(trs, |trs, law| trs.with_consequence(law))?;
-        return Ok(trs.goal(&options.equation)?);
-    }
-    match Input::read(&options.file)? {
-        Input::Rules(program) if options.consequence.is_empty() => Ok(Goal::in_program(&program, &options.equation)?),
-        Input::Rules(_) => Err(Failure::BadCall("in a file of rules, write a consequence as a `#[simplify]` rule".into())),
-        _ => Err(Failure::BadCall(
-            "the rules of a REC file apply in order, which narrowing cannot express; give an .ari or an .fl file".into(),
-        )),
+        Ok(())
     }
 }
 
-fn print_solutions(search: &mut Narrowing, options: &NarrowOptions) -> Result<(), Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    let mut found = 0;
-    while options.take.is_none_or(|take| found < take.get()) {
-        match search.next() {
-            None => break,
-            Some(Ok(solution)) => {
-                if options.derivation { writeln!(out, "{solution:#}") } else { writeln!(out, "{solution}") }?;
-                found += 1;
-            }
-            Some(Err(suspended @ NarrowError::Suspended(_))) => writeln!(out, "{suspended}")?,
-            Some(Err(NarrowError::Limit(limit))) => return Err(Failure::Search(SearchError::Limit(limit))),
-            Some(Err(depth)) => return Err(Failure::CutOff(format!("{depth}; --depth raises it"))),
-        }
-        // The next solution may be long in coming.
-        out.flush()?;
+/// Refuses REC's `<>`: a rule with such a condition would never apply, and solutions would be lost.
+fn without_disequations(trs: Trs) -> Result<Trs, Failure> {
+    let differs =
+        |(left, _): &(Term, Term)| matches!(left.view(), View::App(symbol, _) if symbol.name() == "<>");
+    match trs.rules().iter().find(|rule| rule.conditions().iter().any(differs)) {
+        Some(rule) => Err(Failure::BadCall(format!(
+            "narrowing cannot solve a condition with `<>`, as in the rule `{rule}`"
+        ))),
+        None => Ok(trs),
     }
-    if found == 0 { Err(Failure::NoAnswer) } else { Ok(()) }
 }

@@ -1,26 +1,31 @@
 //! `fl optimize`.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
-
 use clap::{Args, ValueEnum};
 use flpe::optimize::{Optimizer, Pass};
 
-use crate::input::Input;
-use crate::output::{self, Failure};
+use crate::failure::Failure;
+use crate::input::RuleFile;
+use crate::progress::Progress;
+use crate::{options, output};
 
+const EXAMPLES: &str = "\
+Examples:
+  fl optimize examples/fibonacci.fl
+  fl optimize examples/fibonacci.fl --pass tuple --explain";
+
+/// Prints an equivalent program with fewer concatenations, repeated calls and intermediate data
 #[derive(Args)]
-pub struct OptimizeOptions {
-    /// A file of rules (.fl)
-    file: PathBuf,
+#[command(after_help = EXAMPLES)]
+pub struct Optimize {
+    #[command(flatten)]
+    input: RuleFile,
     /// Run only these passes, in this order [default: all]
     #[arg(long = "pass", value_enum, value_name = "PASS", value_delimiter = ',')]
     passes: Vec<PassName>,
     /// Add each stage and each fold/unfold step as comments
     #[arg(long)]
     explain: bool,
-    /// End a pass after about N visits to a symbol
-    #[arg(long, value_name = "N", default_value_t = Optimizer::DEFAULT_BUDGET)]
+    #[arg(long, help = options::BUDGET, value_name = "N", default_value_t = Optimizer::DEFAULT_BUDGET)]
     budget: usize,
 }
 
@@ -36,23 +41,24 @@ enum PassName {
     Specialize,
 }
 
-pub fn optimize(options: &OptimizeOptions) -> Result<(), Failure> {
-    let mut optimizer = Optimizer::new().budget(options.budget);
-    if !options.passes.is_empty() {
-        optimizer = optimizer.passes(options.passes.iter().map(|name| match name {
-            PassName::Accumulate => Pass::Accumulate,
-            PassName::Tuple => Pass::Tuple,
-            PassName::Compose => Pass::Compose,
-            PassName::Specialize => Pass::Specialize,
-        }));
+impl Optimize {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let mut optimizer = Optimizer::new().budget(self.budget);
+        if !self.passes.is_empty() {
+            optimizer = optimizer.passes(self.passes.iter().map(|name| match name {
+                PassName::Accumulate => Pass::Accumulate,
+                PassName::Tuple => Pass::Tuple,
+                PassName::Compose => Pass::Compose,
+                PassName::Specialize => Pass::Specialize,
+            }));
+        }
+        let program = self.input.program()?;
+        let _progress = Progress::of("optimizing");
+        let report = optimizer.run(&program)?;
+        report.to_string().lines().for_each(output::remark);
+        Ok(output::program(
+            format_args!("{:#}", report.program()),
+            self.explain.then(|| report.derivation()),
+        )?)
     }
-    let report = optimizer.run(&Input::rules(&options.file)?)?;
-    report.to_string().lines().for_each(output::remark);
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    write!(out, "{:#}", report.program())?;
-    if options.explain {
-        writeln!(out)?;
-        report.derivation().to_string().lines().try_for_each(|line| writeln!(out, "// {line}"))?;
-    }
-    Ok(out.flush()?)
 }

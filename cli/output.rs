@@ -1,76 +1,64 @@
-//! Standard error, and the exit status.
+//! Standard output and standard error. All writing goes through here, and so past the progress line.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
+use std::io::{self, BufWriter, IsTerminal, Write};
 
-use flcore::{Diagnostics, Limit, SearchError};
-
-/// Why a command ends without success.
-pub enum Failure {
-    NoAnswer,
-    BadCall(String),
-    BadInput(Diagnostics),
-    Search(SearchError),
-    CutOff(String),
-    Runtime(String),
-    Output(io::Error),
-}
+use crate::progress;
 
 /// Writes a line to standard error, if that is still open.
 pub fn remark(message: impl Display) {
-    _ = writeln!(io::stderr(), "{message}");
+    let line = format!("{message}\n");
+    _ = progress::make_way(|| io::stderr().write_all(line.as_bytes()), true);
 }
 
-impl Failure {
-    pub fn report(self) -> ExitCode {
-        let (status, message) = match self {
-            Self::NoAnswer => (1, "no answer".to_owned()),
-            Self::BadCall(message) => (2, format!("error: {message}")),
-            Self::BadInput(diagnostics) => {
-                let color = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-                (2, diagnostics.render(color).trim_end().to_owned())
-            }
-            Self::Search(error) => (3, format!("error: {error}{}", advice(&error))),
-            Self::CutOff(message) => (3, format!("error: {message}")),
-            Self::Runtime(message) => (3, format!("error: {message}")),
-            // Whoever read the answers has had enough of them.
-            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
-            Self::Output(error) => (3, format!("error: cannot write the answers: {error}")),
-        };
-        remark(message);
-        ExitCode::from(status)
+/// Makes the next remark overwrite the `^C` that a terminal has echoed.
+pub fn return_to_margin() {
+    if io::stderr().is_terminal() {
+        _ = io::stderr().write_all(b"\r");
     }
 }
 
-fn advice(error: &SearchError) -> &'static str {
-    match error {
-        SearchError::Limit(Limit::Steps) => "; --max-steps raises it",
-        SearchError::Limit(Limit::Memory) => "; --max-memory raises it",
-        SearchError::Limit(Limit::Time) => "; --timeout raises it",
-        _ => "",
+/// Standard output, buffered. Errors are lost unless it is flushed.
+pub fn stdout() -> impl Write {
+    BufWriter::with_capacity(1 << 16, Stdout { may_be_seen: !is_file() })
+}
+
+/// Prints a program, and then `comments`, if there are any, after a blank line.
+pub fn program(program: impl Display, comments: Option<impl Display>) -> io::Result<()> {
+    let mut out = stdout();
+    write!(out, "{program}")?;
+    if let Some(comments) = comments {
+        writeln!(out)?;
+        comments.to_string().lines().try_for_each(|line| writeln!(out, "// {line}"))?;
+    }
+    out.flush()
+}
+
+struct Stdout {
+    /// What goes into a pipe may well come out on the terminal.
+    may_be_seen: bool,
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let write = || io::stdout().write_all(bytes);
+        if self.may_be_seen { progress::make_way(write, bytes.ends_with(b"\n")) } else { write() }?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
     }
 }
 
-impl From<Diagnostics> for Failure {
-    fn from(diagnostics: Diagnostics) -> Self {
-        Self::BadInput(diagnostics)
-    }
+#[cfg(unix)]
+fn is_file() -> bool {
+    use std::os::fd::AsFd;
+    let file = io::stdout().as_fd().try_clone_to_owned().map(std::fs::File::from);
+    file.and_then(|file| file.metadata()).is_ok_and(|metadata| metadata.is_file())
 }
 
-impl From<flpe::Error> for Failure {
-    fn from(error: flpe::Error) -> Self {
-        match error {
-            flpe::Error::Invalid(diagnostics) => Self::BadInput(diagnostics),
-            flpe::Error::Request(message) => Self::BadCall(message),
-            flpe::Error::Limit(limit) => Self::Search(SearchError::Limit(limit)),
-            error => Self::Runtime(error.to_string()),
-        }
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
+#[cfg(not(unix))]
+fn is_file() -> bool {
+    false
 }

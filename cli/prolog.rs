@@ -1,25 +1,29 @@
 //! `fl prolog`.
 
-use std::io::{self, Write};
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::io::Write;
 
 use clap::{Args, ValueEnum};
 use flcore::prolog::{Error, Optimization, Options};
 
-use crate::input::Input;
-use crate::output::{self, Failure};
+use crate::failure::Failure;
+use crate::input::RuleFile;
+use crate::options::{Goal, Take};
+use crate::output;
 
+const EXAMPLES: &str = "\
+Examples:
+  fl prolog examples/lists.fl 'xs ++ ys =:= [1, 2]' > goal.pl";
+
+/// Prints a Prolog program whose main/0 prints the answers of a goal
 #[derive(Args)]
-pub struct PrologOptions {
-    /// A file of rules (.fl)
-    file: PathBuf,
-    /// An expression; each name that is not a function is a logic variable
-    #[arg(allow_hyphen_values = true)]
-    goal: String,
-    /// Make main/0 stop after N answers
-    #[arg(long, value_name = "N")]
-    take: Option<NonZeroUsize>,
+#[command(after_help = EXAMPLES)]
+pub struct Prolog {
+    #[command(flatten)]
+    input: RuleFile,
+    #[command(flatten)]
+    goal: Goal,
+    #[command(flatten)]
+    take: Take,
     /// Switch parts of the translation off; separate them with commas
     #[arg(long, value_enum, value_name = "PART", value_delimiter = ',')]
     without: Vec<Part>,
@@ -42,30 +46,34 @@ enum Part {
     Unfolding,
 }
 
-pub fn prolog(options: &PrologOptions) -> Result<(), Failure> {
-    let mut translation = Options::new().direct(options.direct);
-    for part in &options.without {
-        translation = match part {
-            Part::Sharing => translation.sharing(false),
-            Part::Simplification => translation.simplification(false),
-            Part::Deletion => translation.optimization(Optimization::DeleteConstructors, false),
-            Part::Swapping => translation.optimization(Optimization::SwapArguments, false),
-            Part::Unfolding => translation.optimization(Optimization::Unfold, false),
-        };
-    }
-    if let Some(take) = options.take {
-        translation = translation.take(take.get());
-    }
-    let text =
-        translation.translate(&Input::rules(&options.file)?, &options.goal).map_err(|error| match error {
-            Error::Goal(diagnostics) => Failure::BadInput(diagnostics),
-            error => Failure::BadCall(error.to_string()),
-        })?;
-    if options.direct {
-        output::remark(
-            "warning: flattened predicates are strict, so they may fail, loop or repeat an answer where \
+impl Prolog {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let mut translation = Options::new().direct(self.direct);
+        for part in &self.without {
+            translation = match part {
+                Part::Sharing => translation.sharing(false),
+                Part::Simplification => translation.simplification(false),
+                Part::Deletion => translation.optimization(Optimization::DeleteConstructors, false),
+                Part::Swapping => translation.optimization(Optimization::SwapArguments, false),
+                Part::Unfolding => translation.optimization(Optimization::Unfold, false),
+            };
+        }
+        if let Some(take) = self.take.most {
+            translation = translation.take(take.get());
+        }
+        let text =
+            translation.translate(&self.input.program()?, &self.goal.text).map_err(|error| match error {
+                Error::Goal(diagnostics) => Failure::BadInput(diagnostics),
+                error => Failure::BadCall(error.to_string()),
+            })?;
+        if self.direct {
+            output::remark(
+                "warning: flattened predicates are strict, so they may fail, loop or repeat an answer where \
              `fl run` does not",
-        );
+            );
+        }
+        let mut out = output::stdout();
+        out.write_all(text.as_bytes())?;
+        Ok(out.flush()?)
     }
-    Ok(io::stdout().lock().write_all(text.as_bytes())?)
 }

@@ -1,106 +1,80 @@
 //! `fl run`.
 
-use std::io::{self, BufWriter, Write};
+use clap::{Arg, Args};
+use flcore::Query;
 
-use flcore::{Answer, Query, Search, SearchError};
+use crate::answers::{self, Notation, SearchOptions};
+use crate::failure::Failure;
+use crate::input::{AnyFile, Language};
+use crate::options::{Json, Take};
+use crate::output;
+use crate::progress::Progress;
 
-use crate::arguments::{Order, RunOptions};
-use crate::input::Input;
-use crate::output::{self, Failure};
+const EXAMPLES: &str = "\
+Examples:
+  fl run examples/lists.fl 'sort([3, 1, 2])'
+  fl run examples/lists.fl 'last(xs) =:= 7' --take 2 --json
+  echo 'coin() => 0 ? 1;' | fl run - 'coin() + coin()'";
 
-pub fn run(options: &RunOptions) -> Result<(), Failure> {
-    if options.search != Order::Dfs && options.threads.is_some_and(|threads| threads.get() > 1) {
-        return Err(Failure::BadCall(
-            "--threads searches depth first, so it cannot go with this --search".into(),
-        ));
-    }
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    match (Input::read(&options.file)?, &options.goal) {
-        (Input::Rules(program), Some(goal)) => {
-            solve(&program.query(goal)?, options, &mut out, |out, answer| writeln!(out, "{answer}"))
-        }
-        (Input::Rules(_), None) => Err(Failure::BadCall(format!(
-            "a goal is missing, as in: fl run {} 'main()'",
-            options.file.display()
-        ))),
-        (Input::Rec(specification), None) => {
-            for (index, query) in specification.queries().iter().enumerate() {
-                let result = solve(query, options, &mut out, |out, answer| {
-                    writeln!(out, "{}", answer.value().compact())
-                });
-                if matches!(result, Err(Failure::NoAnswer)) {
-                    output::remark(format_args!(
-                        "EVAL term {} needs a call to which no rule applies",
-                        index + 1
-                    ));
-                }
-                result?;
-            }
-            Ok(())
-        }
-        (Input::Rec(_), Some(_)) => {
-            Err(Failure::BadCall("a REC file takes no goal: its EVAL terms are run".into()))
-        }
+/// Prints the answers of a goal, one a line
+#[derive(Args)]
+#[command(after_help = EXAMPLES, mut_args = without_ari)]
+pub struct Run {
+    #[command(flatten)]
+    input: AnyFile,
+    /// An expression; each name that is not a function is a logic variable. REC has its EVAL terms instead
+    #[arg(allow_hyphen_values = true)]
+    goal: Option<String>,
+    #[command(flatten)]
+    take: Take,
+    #[command(flatten)]
+    pub json: Json,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+fn without_ari(argument: Arg) -> Arg {
+    match argument.get_id().as_str() {
+        "file" => argument.help("Rules (.fl) or a REC specification (.rec), or - for standard input"),
+        _ => argument,
     }
 }
 
-fn configure(query: &Query, options: &RunOptions) -> Search {
-    let mut search =
-        query.search().strategy(options.search.into()).max_memory(options.max_memory.saturating_mul(1 << 20));
-    if let Some(threads) = options.threads.filter(|threads| threads.get() > 1) {
-        search = search.threads(threads.get());
+impl Run {
+    pub fn execute(&self) -> Result<(), Failure> {
+        self.search.check("--")?;
+        let refusal = match (self.input.language(), &self.goal) {
+            (Language::Fl, Some(goal)) => return self.solve(&self.input.program()?.query(goal)?),
+            (Language::Rec, None) => return self.evaluate_terms(),
+            (Language::Fl, None) => {
+                format!("a goal is missing, as in: fl run {} 'main()'", self.input.file.display())
+            }
+            (Language::Rec, Some(_)) => "a REC file takes no goal: its EVAL terms are run".to_owned(),
+            (Language::Ari, _) => "an ARI file goes with `fl narrow` or `fl check`".to_owned(),
+        };
+        Err(Failure::BadCall(refusal))
     }
-    if let Some(steps) = options.max_steps {
-        search.set_max_steps(steps);
-    }
-    if let Some(timeout) = options.timeout {
-        search.set_timeout(timeout);
-    }
-    search
-}
 
-fn solve<W: Write>(
-    query: &Query,
-    options: &RunOptions,
-    out: &mut W,
-    print: impl Fn(&mut W, &Answer) -> io::Result<()>,
-) -> Result<(), Failure> {
-    let mut search = configure(query, options);
-    let (mut answers, mut result) = (0, Err(Failure::NoAnswer));
-    while options.take.is_none_or(|take| answers < take.get()) {
-        match search.next() {
-            None => break,
-            Some(Ok(answer)) => {
-                print(out, &answer)?;
-                (answers, result) = (answers + 1, Ok(()));
+    fn evaluate_terms(&self) -> Result<(), Failure> {
+        for (number, query) in (1..).zip(self.input.specification()?.queries()) {
+            let result = self.solve(query);
+            if matches!(result, Err(Failure::NoAnswer)) {
+                output::remark(format_args!("EVAL term {number} needs a call to which no rule applies"));
             }
-            Some(Err(SearchError::Suspended(suspension))) => {
-                writeln!(out, "{suspension}")?;
-                out.flush()?;
-                suspension
-                    .waits()
-                    .iter()
-                    .take(5)
-                    .for_each(|wait| output::remark(format_args!("note: {wait}")));
-            }
-            Some(Err(error)) => {
-                result = Err(Failure::Search(error));
-                break;
-            }
+            result?;
         }
-        // The next answer may be long in coming.
-        out.flush()?;
+        Ok(())
     }
-    if options.stats {
-        let statistics = search.statistics();
-        output::remark(format_args!(
-            "answers: {answers}\nsteps: {}\nchoice points: {}\nbindings: {}\ncollections: {}\npeak memory: {} KiB",
-            statistics.steps,
-            statistics.choice_points,
-            statistics.bindings,
-            statistics.collections,
-            statistics.peak_memory.div_ceil(1024),
-        ));
+
+    fn solve(&self, query: &Query) -> Result<(), Failure> {
+        let notation = Notation { is_rec: self.input.language() == Language::Rec, is_json: self.json.is_on };
+        let (mut search, mut out) = (self.search.start(query), output::stdout());
+        let progress = Progress::of_search(search.canceller());
+        let (count, result) =
+            answers::print_all(&mut search, self.take, progress, |item| notation.print(item, &mut out));
+        if self.search.stats.is_on {
+            notation.print_statistics(count, search.statistics(), &mut out)?;
+        }
+        result
     }
-    result
 }

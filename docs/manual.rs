@@ -10,6 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme "../README.md"
+    tutorial "tutorial.md"
     embedding "embedding.md"
     language "language.md"
     narrowing "narrowing.md"

@@ -4,7 +4,7 @@ use std::error::Error;
 
 use flcore::narrowing::{NarrowError, Narrowing, Standard, Trs};
 
-const SYSTEM: &str = include_str!("../tests/narrowing/peano.ari");
+const SYSTEM: &str = include_str!("peano.ari");
 const EQUATIONS: [&str; 4] = [
     "add(add(0, 0), add(s(0), X)) = s(0)",
     "add(X, Y) = s(s(0))",

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-const PEANO: &str = include_str!("peano.ari");
+const PEANO: &str = include_str!("../../examples/peano.ari");
 
 /// Runs `fl COMMAND FILE ARGUMENTS` on a file with this text, for its status, output and errors.
 fn fl(command: &str, (name, text): (&str, &str), arguments: &[&str]) -> (i32, String, String) {

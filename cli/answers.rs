@@ -1,0 +1,163 @@
+//! Setting up a search on the machine, and printing what searches find.
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+
+use clap::{Args, ValueEnum};
+use flcore::{Answer, Query, Search, SearchError, Statistics, Strategy, Suspension};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::failure::Failure;
+use crate::json::{self, Ending};
+use crate::options::{Limits, Stats, Take, Timeout};
+use crate::output;
+use crate::progress::Progress;
+
+/// How many of a suspended branch's computations get a note.
+const MOST_WAITS: usize = 5;
+
+#[derive(Args, Clone, Copy)]
+pub struct SearchOptions {
+    /// The order of the search
+    #[arg(long, value_enum, value_name = "ORDER", default_value = "dfs")]
+    pub search: Order,
+    /// Search depth first on N threads; the answers come in any order
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub threads: NonZeroUsize,
+    #[command(flatten)]
+    pub stats: Stats,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub timeout: Timeout,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Order {
+    /// Depth first
+    Dfs,
+    /// Breadth first: in order of the number of choices made
+    Bfs,
+    /// Iterative deepening
+    Iterative,
+    /// Finds every answer, even beside branches that compute for ever
+    Fair,
+}
+
+impl SearchOptions {
+    /// Refuses options that do not go together. An option is set by writing `prefix` before its name.
+    pub fn check(&self, prefix: &str) -> Result<(), Failure> {
+        if self.search == Order::Dfs || self.threads.get() == 1 {
+            return Ok(());
+        }
+        Err(Failure::BadCall(format!(
+            "{prefix}threads searches depth first, so it goes only with {prefix}search dfs"
+        )))
+    }
+
+    pub fn start(&self, query: &Query) -> Search {
+        let search = self.limits.search(query, self.timeout);
+        match self.search {
+            Order::Dfs => search.threads(self.threads.get()),
+            Order::Bfs => search.strategy(Strategy::BreadthFirst),
+            Order::Iterative => search.strategy(Strategy::IterativeDeepening),
+            Order::Fair => search.strategy(Strategy::Fair),
+        }
+    }
+}
+
+/// How answers are written.
+#[derive(Clone, Copy)]
+pub struct Notation {
+    pub is_rec: bool,
+    pub is_json: bool,
+}
+
+impl Notation {
+    pub const PLAIN: Self = Self { is_rec: false, is_json: false };
+
+    /// Prints an item of a search at once, since the next may be long in coming. Says if it is an answer.
+    pub fn print(self, item: Result<Answer, SearchError>, out: &mut impl Write) -> Result<bool, Failure> {
+        match item {
+            Ok(answer) => self.answer(&answer, out).and_then(|()| out.flush()).map(|()| true),
+            Err(SearchError::Suspended(suspension)) => self.suspension(&suspension, out).map(|()| false),
+            Err(error) => return Err(error.into()),
+        }
+        .map_err(Failure::Output)
+    }
+
+    fn answer(self, answer: &Answer, out: &mut impl Write) -> io::Result<()> {
+        let text: &dyn std::fmt::Display = if self.is_rec { &answer.value().compact() } else { answer };
+        if !self.is_json {
+            return writeln!(out, "{text}");
+        }
+        let (bindings, value) = (answer.bindings().iter().collect(), Some(answer.value().into()));
+        json::write(out, "answer", Ending { bindings, value, text, more: () })
+    }
+
+    fn suspension(self, suspension: &Suspension, out: &mut impl Write) -> io::Result<()> {
+        let waits = suspension.waits().iter();
+        if self.is_json {
+            let waits = waits.map(|wait| {
+                let variable = json::Nested::from(wait.variable());
+                json!({ "for": variable, "name": wait.name(), "function": wait.function() })
+            });
+            let (bindings, more) =
+                (suspension.bindings().iter().collect(), json!({ "waits": Vec::from_iter(waits) }));
+            json::write(out, "suspended", Ending { bindings, value: None, text: suspension, more })?;
+            return out.flush();
+        }
+        writeln!(out, "{suspension}")?;
+        out.flush()?;
+        waits.take(MOST_WAITS).for_each(|wait| output::remark(format_args!("note: {wait}")));
+        Ok(())
+    }
+
+    pub fn print_statistics(
+        self,
+        answers: usize,
+        statistics: Statistics,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct Totals {
+            answers: usize,
+            #[serde(flatten)]
+            statistics: Statistics,
+        }
+        if self.is_json {
+            json::write(out, "statistics", Totals { answers, statistics })?;
+            return out.flush();
+        }
+        output::remark(format_args!(
+            "answers: {answers}\nsteps: {}\nchoice points: {}\nbindings: {}\ncollections: {}\npeak memory: {} KiB",
+            statistics.steps,
+            statistics.choice_points,
+            statistics.bindings,
+            statistics.collections,
+            statistics.peak_memory.div_ceil(1024),
+        ));
+        Ok(())
+    }
+}
+
+/// Prints `items` until `take` has had enough. Returns how many were answers, and how the search went.
+pub fn print_all<T>(
+    mut items: impl Iterator<Item = T>,
+    take: Take,
+    progress: Progress,
+    mut print: impl FnMut(T) -> Result<bool, Failure>,
+) -> (usize, Result<(), Failure>) {
+    let mut answers = 0;
+    while take.wants_more_than(answers)
+        && let Some(item) = items.next()
+    {
+        match print(item) {
+            Ok(is_answer) => answers += usize::from(is_answer),
+            Err(failure) => return (answers, Err(failure)),
+        }
+        progress.set_answers(answers);
+    }
+    (answers, if answers == 0 { Err(Failure::NoAnswer) } else { Ok(()) })
+}

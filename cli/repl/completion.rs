@@ -1,0 +1,68 @@
+//! What Tab offers: commands, settings, files, functions, constructors and types.
+
+use std::collections::BTreeSet;
+
+use flcore::Program;
+use rustyline::completion::{FilenameCompleter, Pair};
+
+use super::command::{COMMANDS, Command};
+use super::settings;
+use crate::scan;
+
+/// Where the word at the end of `line` starts, and what it may become.
+pub fn complete(program: &Program, line: &str) -> rustyline::Result<(usize, Vec<Pair>)> {
+    let entry = line.trim_start();
+    let last_word = line.rsplit(char::is_whitespace).next().unwrap_or(line);
+    let command =
+        entry.starts_with(':').then(|| Command::parse(&format!("{entry}_")).ok().map(|parsed| parsed.0));
+    let (word, names): (_, BTreeSet<&str>) = match command {
+        Some(_) if last_word == entry => (entry, COMMANDS.iter().map(|command| command.1).collect()),
+        Some(Some(Command::Load)) => return FilenameCompleter::new().complete_path(line, line.len()),
+        Some(Some(Command::Set)) => match line[..line.len() - last_word.len()].split_whitespace().nth(1) {
+            None => (last_word, settings::NAMES.iter().map(|setting| setting.0).collect()),
+            Some(name) => {
+                let setting = settings::NAMES.iter().filter(|setting| setting.0 == name);
+                (last_word, setting.flat_map(|setting| setting.1).copied().collect())
+            }
+        },
+        _ => (line.rsplit(|character| !scan::is_in_name(character)).next().unwrap_or(line), names(program)),
+    };
+    let fitting = names.into_iter().filter(|name| name.starts_with(word));
+    let pairs = fitting.map(|name| Pair { display: name.to_owned(), replacement: name.to_owned() });
+    Ok((line.len() - word.len(), pairs.collect()))
+}
+
+fn names(program: &Program) -> BTreeSet<&str> {
+    let (functions, declarations) = (&program.rules().functions, &program.rules().declarations);
+    let declared = declarations.constructors.iter().filter(|constructor| constructor.owner.is_some());
+    (functions.iter().map(|function| &*function.name))
+        .chain(declared.map(|constructor| &*constructor.name))
+        .chain(declarations.types.iter().map(|declared| &*declared.name))
+        .chain(["fail", "false", "true", "values"])
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_place_has_its_own_names() {
+        let program = Program::parse("enum Größe { Groß, Klein } größer(Klein) => Groß;").unwrap();
+        for (line, kept, offered) in [
+            (":re", "", ":reload"),
+            (" :t", " ", ":tree :type"),
+            (":set max", ":set ", "max-memory max-steps"),
+            (":s search ", ":s search ", "bfs dfs fair iterative"),
+            (":load examples/lis", ":load ", "examples/lists.fl"),
+            (":type fol", ":type ", "foldl foldr"),
+            ("map(grö", "map(", "größer"),
+            ("x =:= [Gr", "x =:= [", "Groß Größe"),
+            ("nothing", "", ""),
+        ] {
+            let (start, pairs) = complete(&program, line).unwrap();
+            let found = Vec::from_iter(pairs.into_iter().map(|pair| pair.replacement)).join(" ");
+            assert_eq!((&line[..start], &*found), (kept, offered), "{line}");
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! What is typed at the prompt: when it is complete, and whether it is a command, a definition or a goal.
+
+use crate::scan::{self, Scanner};
+
+pub enum Entry<'a> {
+    Blank,
+    /// It starts with a colon.
+    Command(&'a str),
+    /// Rules, signatures or types, with the last `;` added if it was left out.
+    Definition(String),
+    Goal(&'a str),
+}
+
+impl<'a> Entry<'a> {
+    pub fn of(text: &'a str) -> Self {
+        let (text, mut draft) = (text.trim(), Draft::default());
+        draft.push(text);
+        let outline = draft.outline.trim();
+        if outline.is_empty() && !draft.scanner.is_open() {
+            Self::Blank
+        } else if text.starts_with(':') {
+            Self::Command(text)
+        } else if !draft.is_definition() {
+            Self::Goal(text.strip_suffix(';').unwrap_or(text))
+        } else if draft.ends_item() {
+            Self::Definition(text.to_owned())
+        } else {
+            // On a line of its own, so that a comment cannot hide it.
+            Self::Definition(format!("{text}{};", if text.contains("//") { "\n" } else { "" }))
+        }
+    }
+}
+
+/// The lines of an entry so far.
+#[derive(Default)]
+pub struct Draft {
+    text: String,
+    scanner: Scanner,
+    /// The code, without comments and without what is inside brackets and literals.
+    outline: String,
+}
+
+impl Draft {
+    pub fn push(&mut self, lines: &str) {
+        self.text.push_str(lines);
+        let outermost = self.scanner.marks(lines).filter(|mark| mark.is_outermost);
+        self.outline.extend(outermost.map(|mark| mark.character));
+    }
+
+    /// Whether it can stand as it is. An empty line ends what lacks only an operand, a `;` or a rule.
+    pub fn is_complete(&self) -> bool {
+        let outline = self.outline.trim();
+        // The name of a file is not code.
+        if outline.starts_with(':') && !outline.starts_with(":t") {
+            true
+        } else if self.scanner.is_open() {
+            false
+        } else if self.text.ends_with("\n\n") || self.text.ends_with("\n\r\n") {
+            true
+        } else if self.is_definition() {
+            self.ends_item() && (!self.last_item_has("fn") || self.last_item_has("extern"))
+        } else {
+            !outline.ends_with(['=', ',', '?', '&', '|', '+', '-', '*', '/', '%'])
+        }
+    }
+
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
+    fn is_definition(&self) -> bool {
+        let outline = self.outline.trim_start();
+        let first_word = outline.split(|character| !scan::is_in_name(character)).next();
+        matches!(first_word, Some("enum" | "struct" | "fn" | "pub" | "extern"))
+            || outline.starts_with('#')
+            || outline.contains("=>")
+    }
+
+    fn ends_item(&self) -> bool {
+        let outline = self.outline.trim_end();
+        outline.ends_with(';')
+            || outline.ends_with('}') && (self.last_item_has("enum") || self.last_item_has("struct"))
+    }
+
+    fn last_item_has(&self, keyword: &str) -> bool {
+        let outline = self.outline.trim_end().trim_end_matches([';', '}']);
+        let mut items = outline.rsplit([';', '}']);
+        items.next().is_some_and(|item| {
+            item.split(|character| !scan::is_in_name(character)).any(|word| word == keyword)
+        })
+    }
+}

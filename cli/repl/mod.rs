@@ -1,0 +1,104 @@
+//! `fl repl`.
+
+mod command;
+mod completion;
+mod entry;
+mod interrupt;
+mod pager;
+mod session;
+mod settings;
+mod terminal;
+
+use std::io::{self, BufRead, IsTerminal};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use self::entry::{Draft, Entry};
+use self::session::Session;
+use self::settings::Settings;
+use self::terminal::Terminal;
+use crate::failure::Failure;
+use crate::{input, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  fl repl examples/lists.fl
+  echo ':type sort' | fl repl examples/lists.fl";
+
+/// What is written before the name of a setting to change it.
+const SET: &str = ":set ";
+
+/// Starts an interactive session
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Repl {
+    /// A file of rules (.fl) to start with
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl Repl {
+    pub fn execute(&self) -> Result<(), Failure> {
+        self.settings.search.check("--")?;
+        let is_interactive = io::stdin().is_terminal();
+        interrupt::listen(is_interactive);
+        let mut session = Session::new(self.settings)?;
+        if is_interactive {
+            output::remark(concat!("fl ", env!("CARGO_PKG_VERSION"), ". Enter a goal or a rule, or :help."));
+        }
+        match self.file.clone().map_or(Ok(()), |path| session.load(path)) {
+            // The file can be mended and reloaded.
+            Err(failure) if is_interactive => failure.report(SET),
+            result => result?,
+        }
+        if is_interactive { converse(&mut session) } else { follow_script(&mut session) }
+    }
+}
+
+fn converse(session: &mut Session) -> Result<(), Failure> {
+    let mut terminal = Terminal::new()?;
+    while let Some(text) = terminal.read(session.program())? {
+        let entry = match Entry::of(&text) {
+            Entry::Blank if session.has_open_search() => Entry::Command(":more"),
+            entry => entry,
+        };
+        if carry_out(session, entry, &mut 0)?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Carries out the entries on standard input, with no prompt and no history. A mistake does not end it,
+/// but the first one gives the exit status.
+fn follow_script(session: &mut Session) -> Result<(), Failure> {
+    let (mut stdin, mut draft, mut status) = (io::stdin().lock(), Draft::default(), 0);
+    loop {
+        let mut line = String::new();
+        let is_over = stdin.read_line(&mut line).map_err(input::unreadable)? == 0;
+        draft.push(line.strip_prefix('\u{feff}').unwrap_or(&line));
+        if is_over || draft.is_complete() {
+            let text = std::mem::take(&mut draft).into_text();
+            if carry_out(session, Entry::of(&text), &mut status)?.is_break() || is_over {
+                return if status == 0 { Ok(()) } else { Err(Failure::Reported(status)) };
+            }
+        }
+    }
+}
+
+/// Reports what goes wrong, and notes the first mistake in `status`. Only a failure to write is an error.
+fn carry_out(session: &mut Session, entry: Entry, status: &mut u8) -> Result<ControlFlow<()>, Failure> {
+    session.carry_out(entry).or_else(|failure| {
+        if matches!(failure, Failure::Output(_)) {
+            return Err(failure);
+        }
+        failure.report(SET);
+        if *status == 0 && !matches!(failure, Failure::NoAnswer) {
+            *status = failure.status();
+        }
+        Ok(ControlFlow::Continue(()))
+    })
+}

@@ -1,0 +1,11 @@
+//! `fl` from the outside, as a shell, a tool or a person at a terminal meets it.
+
+#![cfg(unix)]
+
+mod json;
+mod manual;
+mod repl;
+mod shell;
+mod streams;
+mod terminal;
+mod trees;
