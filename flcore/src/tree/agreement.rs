@@ -10,12 +10,12 @@ use std::mem::{Discriminant, discriminant};
 use indexmap::IndexSet;
 
 use super::Symbol;
-use super::overlap::{Cell, Layout, Side, first_conflict};
+use super::overlap::{Cell, Found, Layout, Side, first_conflict};
 use crate::rules::{Expr, ExprKind, FunctionId, Local, Pattern, Primitive, Rule, VarId};
 use crate::types::ConstructorId;
 
-/// The first of `rules` that overlaps an earlier one and disagrees with it, as `(earlier, later)`.
-pub(super) fn first_disagreement(rules: &[(usize, &Rule)]) -> Option<(usize, usize)> {
+/// The first of `rules` that overlaps an earlier one and disagrees with it.
+pub(super) fn first_disagreement(rules: &[(usize, &Rule)]) -> Found {
     let mut layout = Layout::default();
     let (mut spellings, mut seen) = (IndexSet::new(), HashSet::new());
     let (mut sides, mut indices) = (Vec::new(), Vec::new());
@@ -24,13 +24,13 @@ pub(super) fn first_disagreement(rules: &[(usize, &Rule)]) -> Option<(usize, usi
         let (class, _) = spellings.insert_full(Spelling::of(rule, &cells));
         let is_new = seen.insert((class, cells.iter().map(|cell| cell.symbol).collect::<Vec<_>>()));
         if is_new {
-            sides.push(Side { cells, class });
+            sides.push(Side { size: cells.len() + spellings[class].len(), cells, class });
             indices.push(index);
         }
     }
     let instance = |of: usize, under: usize| instantiate(&spellings[sides[of].class], &sides[under].cells);
-    let (earlier, later) = first_conflict(&sides, |one, other| instance(one, other) != instance(other, one))?;
-    Some((indices[earlier], indices[later]))
+    let found = first_conflict(&sides, |one, other| instance(one, other) != instance(other, one))?;
+    Ok(found.map(|(earlier, later)| (indices[earlier], indices[later])))
 }
 
 /// `tokens` under the unifier of their own left-hand side and `other`. Both are linear, so a variable

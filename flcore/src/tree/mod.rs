@@ -143,6 +143,9 @@ pub enum TreeError {
     /// A rule stands in no leaf.
     #[error("rule {} stands in no leaf", .0 + 1)]
     MissingRule(usize),
+    /// So many rules overlap that they are not all compared.
+    #[error("too many rules overlap to check that they agree")]
+    TooEntangled,
     /// The system refused the stack that patterns of this size need.
     #[error("there is not enough memory for a tree of this depth")]
     OutOfMemory,
@@ -189,8 +192,8 @@ impl Evaluation {
     ///
     /// # Errors
     ///
-    /// If two unguarded rules overlap and disagree, and the function has no mark that allows it; or as
-    /// for [`DefinitionalTree::of`].
+    /// If two unguarded rules overlap and disagree, and the function has no mark that allows it; if too many
+    /// overlap to tell; or as for [`DefinitionalTree::of`].
     pub fn of(function: &Function) -> Result<Self, TreeError> {
         Self::given(function, &DefinitionalTree::of(function)?)
     }
@@ -204,7 +207,7 @@ impl Evaluation {
             Overlap::Unmarked => {
                 let (guarded, plain): (Vec<_>, _) =
                     own_rules(function).partition(|(_, rule)| rule.is_guarded());
-                match agreement::first_disagreement(&plain) {
+                match agreement::first_disagreement(&plain).map_err(|_| TreeError::TooEntangled)? {
                     Some((earlier, later)) => Err(TreeError::Disagreement { earlier, later }),
                     None if guarded.is_empty() => Ok(Self::Simplifying),
                     None => Ok(Self::EveryRule),

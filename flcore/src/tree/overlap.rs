@@ -1,7 +1,8 @@
 //! Finds the left-hand sides that unify, without trying every pair.
 //!
 //! The sides are read in step, one symbol at a time, and split by that symbol, so two of them meet only
-//! if they overlap. A repeated variable is read as two variables.
+//! if they overlap. A repeated variable is read as two variables. Where nearly all pairs overlap, or nearly
+//! do, that is still quadratic, so the work is limited.
 
 use std::collections::HashMap;
 
@@ -9,6 +10,16 @@ use indexmap::IndexMap;
 
 use super::Symbol;
 use crate::rules::{Pattern, PatternKind, VarId};
+
+/// How many symbols a search may read, besides [`READS_PER_SYMBOL`] for each one in its sides.
+const FREE_READS: usize = 1 << 24;
+const READS_PER_SYMBOL: usize = 64;
+
+/// The first conflict as `(earlier, later)`, if there is one.
+pub(super) type Found = Result<Option<(usize, usize)>, TooEntangled>;
+
+/// The search reached its limit before it found a conflict.
+pub(crate) struct TooEntangled;
 
 /// A subpattern, in a left-hand side that is laid out with parents first.
 #[derive(Clone, Copy)]
@@ -50,23 +61,28 @@ impl Layout {
 pub(super) struct Side {
     pub(super) cells: Vec<Cell>,
     pub(super) class: usize,
+    /// How many symbols it takes to test it for a conflict.
+    pub(super) size: usize,
 }
 
-/// The first of `sides` that overlaps an earlier one, as `(earlier, later)`.
-pub(crate) fn first_overlap<'a>(sides: impl Iterator<Item = &'a [Pattern]>) -> Option<(usize, usize)> {
+/// The first of `sides` that overlaps an earlier one.
+pub(crate) fn first_overlap<'a>(sides: impl Iterator<Item = &'a [Pattern]>) -> Found {
     let mut layout = Layout::default();
-    let side = |(class, patterns)| Side { cells: layout.cells(patterns), class };
+    let side = |(class, patterns)| {
+        let cells = layout.cells(patterns);
+        Side { size: cells.len(), cells, class }
+    };
     first_conflict(&sides.enumerate().map(side).collect::<Vec<_>>(), |_, _| true)
 }
 
-/// The first of `sides` that overlaps an earlier one with which it `conflicts`, as `(earlier, later)`.
-pub(super) fn first_conflict(
-    sides: &[Side],
-    conflicts: impl Fn(usize, usize) -> bool,
-) -> Option<(usize, usize)> {
+/// The first of `sides` that overlaps an earlier one with which it `conflicts`.
+pub(super) fn first_conflict(sides: &[Side], conflicts: impl Fn(usize, usize) -> bool) -> Found {
+    let reads = FREE_READS + READS_PER_SYMBOL * sides.iter().map(|side| side.size).sum::<usize>();
     let all = (0..sides.len()).map(|side| Cursor { side, cell: 0 }).collect();
-    let mut search = Search { sides, pending: vec![Pairs::Within(all)], first: None };
-    while let Some(pairs) = search.pending.pop() {
+    let mut search = Search { sides, pending: vec![Pairs::Within(all)], first: None, reads };
+    while search.reads > 0
+        && let Some(pairs) = search.pending.pop()
+    {
         let (left, right) = match &pairs {
             Pairs::Within(all) => (all, all),
             Pairs::Between(left, right) => (left, right),
@@ -82,7 +98,10 @@ pub(super) fn first_conflict(
             search.compare(right, left, &conflicts);
         }
     }
-    search.first.map(|(later, earlier)| (earlier, later))
+    match search.first {
+        None if search.reads == 0 => Err(TooEntangled),
+        first => Ok(first.map(|(later, earlier)| (earlier, later))),
+    }
 }
 
 /// How far a side has been read.
@@ -114,10 +133,13 @@ struct Search<'a> {
     pending: Vec<Pairs>,
     /// The least conflict so far, as `(later, earlier)`.
     first: Option<(usize, usize)>,
+    /// How many more symbols it may read.
+    reads: usize,
 }
 
 impl Search<'_> {
-    fn read(&self, cursors: &[Cursor]) -> Split {
+    fn read(&mut self, cursors: &[Cursor]) -> Split {
+        self.reads = self.reads.saturating_sub(cursors.len());
         let mut split = Split::default();
         for &Cursor { side, cell } in cursors {
             let Cell { symbol, end, .. } = self.sides[side].cells[cell];
@@ -157,10 +179,13 @@ impl Search<'_> {
     fn compare(&mut self, laters: &[Cursor], earliers: &[Cursor], conflicts: impl Fn(usize, usize) -> bool) {
         for later in laters.iter().map(|cursor| cursor.side) {
             for earlier in earliers.iter().map(|cursor| cursor.side).take_while(|&side| side < later) {
-                if self.first.is_some_and(|first| first <= (later, earlier)) {
+                if self.reads == 0 || self.first.is_some_and(|first| first <= (later, earlier)) {
                     return;
                 }
-                if self.sides[earlier].class != self.sides[later].class && conflicts(earlier, later) {
+                let (one, other) = (&self.sides[earlier], &self.sides[later]);
+                let may_conflict = one.class != other.class;
+                self.reads = self.reads.saturating_sub(if may_conflict { one.size + other.size } else { 1 });
+                if may_conflict && conflicts(earlier, later) {
                     self.first = Some((later, earlier));
                 }
             }

@@ -128,6 +128,10 @@ pub(super) fn lower_rule(
 
 fn refusal(function: &rules::Function, error: &TreeError) -> Problem {
     let name = &function.name;
+    if *error == TreeError::TooEntangled {
+        let help = "mark it `#[confluent]` to promise that they do, or `#[nondet]` to get every result";
+        return Problem::new(function.span, format!("in `{name}`, {error}")).help(help);
+    }
     let &TreeError::Disagreement { earlier, later } = error else {
         return Problem::new(function.span, format!("the tree given for `{name}` does not fit it: {error}"));
     };

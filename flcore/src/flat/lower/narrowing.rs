@@ -146,8 +146,13 @@ impl<'a> Lowering<'a> {
         let patterns = |index: usize| slice::from_ref(&arms[index].pattern);
         let sides: Vec<_> = (0..arms.len()).map(|index| (index, patterns(index))).collect();
         let tree = tree::build(&sides).map_err(|arm| too_deep(arms[arm].pattern.span))?;
+        let entangled = |_| {
+            Problem::new(span, "this `narrow` has too many arms to check that none overlap")
+                .help("make them the rules of a function that is marked `#[nondet]`")
+        };
         if !tree.is_sequential()
-            && let Some((earlier, later)) = tree::first_overlap(sides.iter().map(|side| side.1))
+            && let Some((earlier, later)) =
+                tree::first_overlap(sides.iter().map(|side| side.1)).map_err(entangled)?
         {
             let problem =
                 Problem::new(arms[later].pattern.span, "this arm of `narrow` overlaps an earlier one")

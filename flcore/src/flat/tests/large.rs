@@ -61,6 +61,17 @@ fn many_disagreeing_facts_are_one_error() {
 }
 
 #[test]
+fn rules_that_overlap_in_too_many_pairs_need_a_mark() {
+    let rules = |count| {
+        let long = "a".repeat(200);
+        joined(count, |n| format!("f({n}, x) => ({n}, x, \"{long}\"); f(x, {n}) => (x, {n}, \"{long}\");"))
+    };
+    assert!(lowered_f(&rules(30)).simplification.is_some());
+    assert!(refusal(&rules(200)).contains("in `f`, too many rules overlap"));
+    assert!(lowered_f(&format!("#[confluent] {}", rules(200))).simplification.is_some());
+}
+
+#[test]
 fn many_arms_are_one_case() {
     let numbers = joined(10_000, |number| format!("{number} => {number},"));
     let body = lowered_f(&format!("f(n) => match n {{ {numbers} _ => 0 }};")).body;
