@@ -4,10 +4,11 @@ use std::fs;
 use std::path::Path;
 
 /// What `ui/rules_files.rs` includes.
-const FILES: [(&str, &[u8]); 4] = [
+const FILES: [(&str, &[u8]); 5] = [
     ("first.fl", b"enum Light { Red }\r\nsize(xs) =>\tlenght(xs);\r\n"),
     ("second.fl", b"// Lights.\nenum Light { Green }\n"),
     ("border.fl", b"pub fn call(fn() -> i64) -> i64;\ncall(f) => f();\n"),
+    ("wide.fl", "// Old line ends.\r名前(cafe\u{301}) =>\t[café, 未知];\r".as_bytes()),
     ("latin1.fl", b"drink() => \"caf\xE9\";\n"),
 ];
 

@@ -80,7 +80,7 @@ fn a_mistake_has_its_line_and_column() {
         ("(rule (f |x) x)", "3:10: error: this `|` is never closed"),
         ("(rule (f a) a) (fun a 0)", "3:21: error: an earlier rule uses `a` as a variable"),
         ("(fun f 2)", "3:6: error: `f` is declared twice"),
-        ("(fun g 99999999999)", "3:8: error: expected a number of arguments"),
+        ("(fun g 65535) (fun h 65536)", "3:22: error: expected a number of arguments"),
         ("(fun é 0))", "3:10: error: expected `(`, found `)`"),
         ("(sort S)", "3:2: error: expected `fun` or `rule`"),
         ("\0", "3:1: error: unexpected character U+0000"),

@@ -7,6 +7,7 @@ use flcore::{Diagnostic, Diagnostics, Location};
 use proc_macro2::{Ident, Span};
 use quote::quote;
 use syn::Error;
+use unicode_width::UnicodeWidthStr;
 
 use super::sources::Sources;
 use super::{Rules, joined};
@@ -29,7 +30,8 @@ pub(super) fn diagnostics(diagnostics: &Diagnostics, sources: &Sources) -> Error
 pub(super) fn undecodable(diagnostics: &Diagnostics, path: Span) -> Error {
     let describe = |diagnostic: &Diagnostic| {
         let place = diagnostic.location().map(|location| format!("{location}: ")).unwrap_or_default();
-        format!("{place}{}\nhelp: {}", diagnostic.message(), diagnostic.help().unwrap_or_default())
+        let help = diagnostic.help().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
+        format!("{place}{}{help}", diagnostic.message())
     };
     Error::new(path, diagnostics.iter().map(describe).collect::<String>())
 }
@@ -88,7 +90,8 @@ fn excerpt(location: &Location) -> String {
     let shown = |character: char| if character.is_control() { ' ' } else { character };
     let lead: Vec<char> = before.chars().rev().take_while(in_line).take(CONTEXT).map(shown).collect();
     let trail: String = rest.chars().take_while(in_line).take(2 * CONTEXT).map(shown).collect();
-    let width = rest[..location.range().len()].chars().take(trail.chars().count()).count().max(1);
-    let (indent, lead) = (" ".repeat(lead.len()), lead.iter().rev().collect::<String>());
-    format!("| {lead}{trail}\n| {indent}{}", "^".repeat(width))
+    let lead: String = lead.iter().rev().collect();
+    let marked: String =
+        trail.chars().zip(rest[..location.range().len()].chars()).map(|pair| pair.0).collect();
+    format!("| {lead}{trail}\n| {}{}", " ".repeat(lead.width()), "^".repeat(marked.width().max(1)))
 }

@@ -1,5 +1,6 @@
 //! The text of the rules, and the user's tokens that stand for it.
 
+use std::fs::File;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -35,7 +36,7 @@ impl Sources {
                 Error::new(span, format!("cannot read {name}: {error}\nhelp: {help}"))
             };
             let path = std::path::absolute(root.join(&name)).map_err(unreadable)?;
-            let source = Source::from_bytes(&name, std::fs::read(&path).map_err(unreadable)?);
+            let source = Source::from_reader(&name, File::open(&path).map_err(unreadable)?);
             Ok((
                 source.map_err(|diagnostics| report::undecodable(&diagnostics, span))?,
                 Origin::File(path, span),

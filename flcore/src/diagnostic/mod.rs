@@ -15,6 +15,19 @@ use crate::{Source, Span};
 /// The most diagnostics that one error holds. The rest are only counted.
 const MAX_REPORTED: usize = 50;
 
+/// The most bytes that are kept from each end of a long message. One huge name may be in thousands of them.
+const KEPT_AT_EACH_END: usize = 500;
+
+fn abridged(text: impl Into<String>) -> String {
+    let text = text.into();
+    if text.len() <= 3 * KEPT_AT_EACH_END {
+        return text;
+    }
+    let [end, start] =
+        [KEPT_AT_EACH_END, text.len() - KEPT_AT_EACH_END].map(|at| text.floor_char_boundary(at));
+    format!("{}...{}", &text[..end], &text[start..])
+}
+
 /// A mistake as a pass finds it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Problem {
@@ -26,18 +39,18 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { span, message: message.into(), labels: Vec::new(), help: None }
+        Self { span, message: abridged(message), labels: Vec::new(), help: None }
     }
 
     /// Points at another place that is involved.
     pub(crate) fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push((span, text.into()));
+        self.labels.push((span, abridged(text)));
         self
     }
 
     /// Says what to write instead.
     pub(crate) fn help(mut self, text: impl Into<String>) -> Self {
-        self.help = Some(text.into());
+        self.help = Some(abridged(text));
         self
     }
 }

@@ -62,3 +62,21 @@ fn rendering_quotes_only_part_of_a_huge_line() {
     assert!(rendered.contains("a.fl:1:262145\n") && rendered.contains("a.fl:1:524289\n"), "{rendered}");
     assert!(rendered.len() < 2000, "{rendered}");
 }
+
+#[cfg(feature = "render")]
+#[test]
+fn carets_allow_for_tabs_and_for_wide_and_combining_characters() {
+    for (lead, column, cells) in [("\t\t", 3, 8), ("日本🦀 ", 5, 7), ("e\u{301}\t", 4, 5)] {
+        let problem = Problem::new(span(0, 2 + lead.len(), "名前".len()), "wrong");
+        let rendered =
+            Diagnostics::new(vec![problem], &[Source::new("a.fl", format!("x\r{lead}名前;"))]).render(false);
+        assert!(rendered.contains(&format!("--> a.fl:2:{column}\n")), "{rendered}");
+        assert!(rendered.ends_with(&format!("\n  | {}^^^^", " ".repeat(cells))), "{rendered}");
+    }
+}
+
+#[test]
+fn a_huge_name_is_abridged() {
+    let message = Problem::new(Span::NOWHERE, format!("`{}` is unknown", "é".repeat(100_000))).message;
+    assert_eq!(message, format!("`{}...{}` is unknown", "é".repeat(249), "é".repeat(244)));
+}

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::Parsed;
 use super::tokens::Line;
 use crate::diagnostic::Problem;
+use crate::source::too_large;
 use crate::{Source, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,8 +46,8 @@ impl File {
         let text = source.text();
         let span =
             |start: usize, end: usize| Span { source: index as u32, start: start as u32, end: end as u32 };
-        if u32::try_from(text.len()).is_err() {
-            return Err(Problem::new(span(0, 0), "this file is larger than 4 GiB").into());
+        if let Some(problem) = too_large(index as u32, text.len()) {
+            return Err(problem.into());
         }
         let mut offset = 0;
         let mut lines = (1..).zip(text.split_inclusive('\n')).filter_map(|(number, line)| {
@@ -58,7 +59,9 @@ impl File {
         });
 
         let mut file = Self::default();
-        let (header, with_comment) = lines.next().map_or((span(0, 0), span(0, 0)), |line| (line.2, line.3));
+        let Some((_, _, header, with_comment)) = lines.next() else {
+            return Err(Problem::new(span(0, 0), "this file is empty: it has no `REC-SPEC` line").into());
+        };
         file.header(text, header, with_comment)?;
         let (mut section, mut last) = (None, header);
         while let Some((number, item, place, _)) = lines.next() {

@@ -82,6 +82,7 @@ fn files(
 ) -> Result<Vec<File>, Vec<Problem>> {
     let mut seen: HashSet<PathBuf> = HashSet::from([path.to_owned()]);
     let (mut files, mut problems) = (Vec::new(), Vec::new());
+    sources[0] = sources[0].composed();
     let mut unfinished = vec![File::split(&sources[0], 0).map_err(|problem| vec![*problem])?];
     while let Some(file) = unfinished.last_mut() {
         let Some((name, span)) = file.imports.pop_front() else {
@@ -92,7 +93,7 @@ fn files(
         if !seen.insert(imported.clone()) {
             continue;
         }
-        match open(&imported) {
+        match open(&imported).map(|source| source.composed()) {
             Ok(source) => {
                 match File::split(&source, sources.len()) {
                     Ok(file) => unfinished.push(file),
@@ -101,8 +102,10 @@ fn files(
                 sources.push(source);
             }
             Err(errors) => problems.extend(errors.iter().map(|error| {
-                let help = format!("`{name}` stands for the file {}", imported.display());
-                Problem::new(span, format!("cannot import `{name}`: {}", error.message())).help(help)
+                let place = error.location().map(|location| format!("{location}: ")).unwrap_or_default();
+                let file = format!("`{name}` stands for the file {}", imported.display());
+                Problem::new(span, format!("cannot import `{name}`: {place}{}", error.message()))
+                    .help(error.help().map_or(file, str::to_owned))
             })),
         }
     }

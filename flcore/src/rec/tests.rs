@@ -135,6 +135,27 @@ fn imports_are_read_once_even_in_a_cycle() {
 }
 
 #[test]
+fn a_long_chain_of_imports_is_ordinary() {
+    let specification = load(Path::new("f0.rec"), |path| {
+        let number: usize = path.file_stem().unwrap().to_str().unwrap()[1..].parse().unwrap();
+        Ok(Source::new(
+            "f.rec",
+            format!("REC-SPEC F : F{}\nSORTS\n S{number}\nEND-SPEC", (number + 1) % 10_000),
+        ))
+    });
+    assert_eq!(specification.unwrap().module.declarations.types.len(), 10_000);
+}
+
+#[test]
+fn arity_and_the_depth_of_a_left_hand_side_are_limited() {
+    let wide = |arity| with_rules(&format!("OPNS\n h : {} -> Count", "Count ".repeat(arity)));
+    assert!(wide(1023).is_ok() && wide(1024).unwrap_err().to_string().contains("more than 1023 arguments"));
+    let deep = |levels| with_rules(&format!("g({}A{}) -> A", "up(".repeat(levels), ")".repeat(levels)));
+    assert!(try_lower(&deep(1000).unwrap().module).is_ok());
+    assert!(deep(1001).unwrap_err().to_string().contains("more than 1000 levels"));
+}
+
+#[test]
 fn mistakes_are_placed() {
     for (rules, expected) in [
         ("f(A, B) -> h(A)", "7:12: error: unknown name `h`"),
@@ -160,6 +181,7 @@ fn mistakes_are_placed() {
     assert_eq!(with_rules("f(A) -> A\nf(A, B) -> C").unwrap_err().iter().count(), 2);
     let missing = load_files(&[("a.rec", "REC-SPEC A : Gone\nEND-SPEC")]).unwrap_err().to_string();
     assert!(missing.starts_with("a.rec:1:14: error: cannot import `Gone`") && missing.contains("gone.rec"));
+    assert!(load_files(&[("a.rec", "# nothing\n")]).unwrap_err().to_string().contains("is empty"));
     assert!(read("no/such.rec").unwrap_err().to_string().contains("cannot read no/such.rec"));
 }
 

@@ -3,6 +3,7 @@
 use super::Parsed;
 use crate::Span;
 use crate::diagnostic::Problem;
+use crate::source::characters::lookalike;
 
 /// The tokens of more than one character that are not names.
 const COMPOUND: [&str; 5] = ["->", "<>", "and-if", "REC-SPEC", "END-SPEC"];
@@ -66,7 +67,12 @@ impl<'a> Line<'a> {
 
     /// Reads a name, which is to be `what`.
     pub(super) fn name(&mut self, what: &str) -> Parsed<Token<'a>> {
-        if self.peek().is_name() { Ok(self.next()) } else { Err(self.expected(what)) }
+        if !self.peek().is_name() {
+            return Err(self.expected(what));
+        }
+        let name = self.next();
+        // A prime that became a curly quote cuts the name short, which would then seem unknown.
+        self.lookalike().map_or(Ok(name), |problem| Err(problem.into()))
     }
 
     /// Reads all names that come next.
@@ -80,11 +86,14 @@ impl<'a> Line<'a> {
 
     pub(super) fn expected(&self, what: &str) -> Box<Problem> {
         let Token { text, span } = self.peek();
-        let found = match text.chars().next() {
-            None => "the end of the line".to_owned(),
-            Some(first) if first.is_control() => format!("`{}`", first.escape_debug()),
-            Some(_) => format!("`{text}`"),
-        };
-        Problem::new(span, format!("expected {what}, found {found}")).into()
+        let found = if text.is_empty() { "the end of the line".to_owned() } else { format!("`{text}`") };
+        self.lookalike()
+            .unwrap_or_else(|| Problem::new(span, format!("expected {what}, found {found}")))
+            .into()
+    }
+
+    fn lookalike(&self) -> Option<Problem> {
+        let Token { text, span } = self.peek();
+        lookalike(text.chars().next()?, span)
     }
 }

@@ -1,5 +1,6 @@
 //! The grammar of items and types.
 
+use super::MOST_PROBLEMS;
 use super::ast::{
     Attribute, Expr, ExprKind, Field, Fields, Item, ItemKind, Local, Name, Preface, Rule, Signature, Type,
     TypeForm, TypeItem, Variant,
@@ -12,7 +13,7 @@ use crate::types::TypeKind;
 impl Parser<'_> {
     pub(super) fn items(&mut self) -> Vec<Item> {
         let mut items = Vec::new();
-        while self.peek() != Kind::End && !self.needs_room {
+        while self.peek() != Kind::End && !self.needs_room && self.problems.len() <= MOST_PROBLEMS {
             let start = self.position;
             items.push(self.item().unwrap_or_else(|Abandoned| self.skip_item(start)));
         }

@@ -4,14 +4,16 @@
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
+use super::MOST_PROBLEMS;
 use super::token::{KEYWORDS, Kind, PUNCTUATION, Token, Tokens};
 use crate::Span;
 use crate::diagnostic::Problem;
+use crate::source::characters::{composed, decomposed, is_curly_quote, lookalike};
 
 /// `text` must be shorter than 4 GiB.
 pub(super) fn tokenize(source: u32, text: &str) -> (Tokens, Vec<Problem>) {
     let mut lexer = Lexer { source, text, position: 0, tokens: Tokens::default(), problems: Vec::new() };
-    loop {
+    while lexer.problems.len() <= MOST_PROBLEMS {
         lexer.take_while(is_space);
         let start = lexer.position;
         let Some(first) = lexer.peek() else { break };
@@ -20,6 +22,9 @@ pub(super) fn tokenize(source: u32, text: &str) -> (Tokens, Vec<Problem>) {
             lexer.fold_doc_attribute();
         }
     }
+    // Only now is it known which strings are doc comments.
+    let strings = lexer.tokens.list.iter().filter(|token| matches!(token.kind, Kind::Text(_)));
+    lexer.problems.extend(strings.filter_map(|token| decomposed(&text[token.span.range()], token.span)));
     let end = lexer.tokens.list.last().map_or(0, |last| last.span.end);
     lexer.tokens.list.push(Token { kind: Kind::End, span: Span { source, start: end, end } });
     (lexer.tokens, lexer.problems)
@@ -159,25 +164,29 @@ impl<'a> Lexer<'a> {
     fn stray(&mut self, character: char) -> Kind {
         let start = self.position;
         self.take_while(|next| next == character);
-        let shown = character.escape_debug();
-        let problem = Problem::new(self.span_from(start), format!("unexpected character `{shown}`"));
-        self.invalid(match character {
-            '“' | '”' | '„' => problem.help("write text between straight quotes: `\"text\"`"),
-            '‘' | '’' | '`' => problem.help("write a character between straight quotes: `'a'`"),
-            '−' | '–' | '—' => problem.help("write a minus sign as `-`"),
-            '\\' => problem.help("write a function value as `|x| x + 1`"),
-            _ if character.is_whitespace() => problem.help("replace it with an ordinary space"),
-            _ => problem,
-        })
+        if is_curly_quote(character) {
+            // What it quotes is no rule text, and the closing quote is the same mistake.
+            let inside = self.position;
+            self.take_while(|next| !is_curly_quote(next) && !matches!(next, '"' | '\n' | ';'));
+            if self.bump().is_none_or(|last| matches!(last, '\n' | ';')) {
+                self.position = inside;
+            }
+        }
+        let span = self.span_from(start);
+        self.invalid(lookalike(character, span).unwrap_or_else(|| {
+            let problem = Problem::new(span, format!("unexpected character `{}`", character.escape_debug()));
+            match character {
+                '`' => problem.help("write a character between straight quotes: `'a'`"),
+                '\\' => problem.help("write a function value as `|x| x + 1`"),
+                _ => problem,
+            }
+        }))
     }
 }
 
-/// Rust's white space, and the byte-order mark that joining files leaves behind.
+/// Unicode's white space, Rust's marks of direction, and the byte-order mark that joining files leaves behind.
 fn is_space(character: char) -> bool {
-    matches!(
-        character,
-        ' ' | '\t'..='\r' | '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}' | '\u{feff}'
-    )
+    character.is_whitespace() || matches!(character, '\u{200e}' | '\u{200f}' | '\u{feff}')
 }
 
 pub(super) fn starts_name(character: char) -> bool {
@@ -186,7 +195,8 @@ pub(super) fn starts_name(character: char) -> bool {
 
 /// Whether rules could call a function of this name, if need be as `r#name`.
 pub(crate) fn is_function_name(name: &str) -> bool {
-    name.starts_with(starts_name) && name.chars().all(is_xid_continue) && name_kind(name) == Kind::Lower
+    let is_name = name.starts_with(starts_name) && name.chars().all(is_xid_continue);
+    is_name && name_kind(name) == Kind::Lower && composed(name) == name
 }
 
 fn name_kind(name: &str) -> Kind {

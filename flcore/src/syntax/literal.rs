@@ -2,9 +2,11 @@
 
 use unicode_ident::is_xid_continue;
 
+use super::MOST_PROBLEMS;
 use super::lexer::Lexer;
 use super::token::Kind;
 use crate::diagnostic::Problem;
+use crate::source::characters::{decomposed, is_curly_quote};
 
 impl Lexer<'_> {
     pub(super) fn number(&mut self) -> Kind {
@@ -64,8 +66,11 @@ impl Lexer<'_> {
         } else if value.is_none() {
             self.eat("'");
         }
-        let problem = Problem::new(self.span_from(start), "single quotes must hold exactly one character");
-        self.invalid(problem.help(r#"write a character as `'a'` or `'\''`, and text as `"text"`"#))
+        let span = self.span_from(start);
+        self.invalid(decomposed(&self.text[span.range()], span).unwrap_or_else(|| {
+            Problem::new(span, "single quotes must hold exactly one character")
+                .help(r#"write a character as `'a'` or `'\''`, and text as `"text"`"#)
+        }))
     }
 
     pub(super) fn string(&mut self) -> Kind {
@@ -85,8 +90,11 @@ impl Lexer<'_> {
                 text.push(self.escape());
             } else {
                 self.position = self.text.len();
-                return self
-                    .invalid(Problem::new(opening, "this text is never closed").help("end it with `\"`"));
+                let help = match text.lines().next().and_then(|line| line.rfind(is_curly_quote)) {
+                    Some(_) => "end it with `\"`: a curly quote does not close it",
+                    None => "end it with `\"`",
+                };
+                return self.invalid(Problem::new(opening, "this text is never closed").help(help));
             }
         }
     }
@@ -132,7 +140,10 @@ impl Lexer<'_> {
             _ => Err(r#"the escapes are `\n`, `\r`, `\t`, `\0`, `\\`, `\'`, `\"`, `\x41` and `\u{E9}`"#),
         };
         value.unwrap_or_else(|help| {
-            self.problems.push(Problem::new(self.span_from(start), "this is not a valid escape").help(help));
+            if self.problems.len() <= MOST_PROBLEMS {
+                self.problems
+                    .push(Problem::new(self.span_from(start), "this is not a valid escape").help(help));
+            }
             char::REPLACEMENT_CHARACTER
         })
     }

@@ -18,6 +18,10 @@ use self::parser::Parser;
 use crate::Span;
 use crate::depth::{MAX_DEPTH, SHALLOW, with_room};
 use crate::diagnostic::Problem;
+use crate::source::too_large;
+
+/// Reading stops past this many mistakes, or a large file of another kind would fill memory with them.
+const MOST_PROBLEMS: usize = 1000;
 
 /// Parses the items of one source. An item that does not parse becomes [`ast::ItemKind::Broken`].
 pub(crate) fn parse(source: u32, text: &str) -> (Vec<Item>, Vec<Problem>) {
@@ -52,8 +56,8 @@ pub(crate) fn parse_goal(text: &str) -> Result<Expr, Vec<Problem>> {
 /// and again on a large one only if the text proves too deep for that.
 fn run<T: Default + Send>(source: u32, text: &str, grammar: fn(&mut Parser<'_>) -> T) -> (T, Vec<Problem>) {
     let start = Span { source, start: 0, end: 0 };
-    if u32::try_from(text.len()).is_err() {
-        return (T::default(), vec![Problem::new(start, "this text is too large: the limit is 4 GiB")]);
+    if let Some(problem) = too_large(source, text.len()) {
+        return (T::default(), vec![problem]);
     }
     let (tokens, mut problems) = lexer::tokenize(source, text);
     let attempt = |room| {
@@ -65,6 +69,12 @@ fn run<T: Default + Send>(source: u32, text: &str, grammar: fn(&mut Parser<'_>) 
         .or_else(|| with_room(MAX_DEPTH, || attempt(MAX_DEPTH)).flatten())
         .unwrap_or_else(|| (T::default(), vec![no_room(start)]));
     problems.extend(more);
+    if problems.len() > MOST_PROBLEMS {
+        let message =
+            format!("this has more than {MOST_PROBLEMS} syntax errors, and was not read to its end");
+        problems.insert(0, Problem::new(start, message).help("check that it is a file of rules"));
+        return (T::default(), problems);
+    }
     (parsed, problems)
 }
 

@@ -6,6 +6,7 @@ use super::too_deep;
 use crate::Span;
 use crate::depth::MAX_DEPTH;
 use crate::diagnostic::Problem;
+use crate::source::characters::composed;
 use crate::types::MAX_ARITY;
 
 /// The item cannot be parsed further, and the reason has been reported.
@@ -188,7 +189,7 @@ impl<'a> Parser<'a> {
     /// Takes the current token as a name.
     pub(super) fn name(&mut self) -> Name {
         let written = self.written();
-        Name { text: written.strip_prefix("r#").unwrap_or(written).into(), span: self.bump() }
+        Name { text: composed(written.strip_prefix("r#").unwrap_or(written)).into(), span: self.bump() }
     }
 
     /// A name of the given case, for the role that `what` names.

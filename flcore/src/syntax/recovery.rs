@@ -8,6 +8,7 @@ use super::ast::{Item, ItemKind, Preface};
 use super::lexer::starts_name;
 use super::parser::Parser;
 use super::token::Kind;
+use crate::source::characters::composed;
 
 impl Parser<'_> {
     /// Skips the rest of the item that began at the token `start` and failed at the current one.
@@ -59,7 +60,7 @@ impl Parser<'_> {
         }
         // The words come from the text, since an unclosed string or comment hides them from the tokens.
         let words = self.text[self.since(first).range()].split(|character| !is_xid_continue(character));
-        words.filter(|word| word.starts_with(starts_name)).map(Into::into).collect()
+        words.filter(|word| word.starts_with(starts_name)).map(|word| composed(word).into()).collect()
     }
 
     /// Whether the next tokens can only begin an item, given that an expression has just ended.

@@ -126,7 +126,7 @@ fn text_is_as_in_rust() {
 fn a_bad_token_is_reported_once() {
     let numbers =
         ["1.5", "2f64", "1u8", "0b12", "0x", "1é", "-9223372036854775809", "99999999999999999999999"];
-    for token in numbers.into_iter().chain(["''", "'''", "'ab'", "'a", "@", "$$", "\u{a0}", "\0"]) {
+    for token in numbers.into_iter().chain(["''", "'''", "'ab'", "'a", "@", "$$", "\u{200b}", "\0"]) {
         assert_eq!(culprits(&format!("f() => {token};\ng() => 'x';")), [token]);
     }
     for escape in [r"\q", r"\x80", r"\x4", r"\u{d800}", r"\u{}", r"\u{0000041}", r"\u"] {
@@ -145,6 +145,15 @@ fn each_broken_item_is_reported_and_the_others_are_kept() {
     let kept: Vec<_> =
         parse(0, text).0.iter().filter_map(|item| Some(item.name()?.text.to_string())).collect();
     assert_eq!(kept, ["b", "d", "e", "g"]);
+}
+
+#[test]
+fn reading_stops_after_many_mistakes() {
+    for mistake in ["f() => @;", "f() => ;", r#"f() => "\q";"#] {
+        assert_eq!(parse(0, &mistake.repeat(MOST_PROBLEMS)).1.len(), MOST_PROBLEMS);
+        let problems = parse(0, &mistake.repeat(100 * MOST_PROBLEMS)).1;
+        assert!(problems.len() < 2 * MOST_PROBLEMS && problems[0].message.contains("more than 1000"));
+    }
 }
 
 #[test]

@@ -60,6 +60,28 @@ fn nesting_up_to_the_limit_is_checked_printed_and_dropped() {
 }
 
 #[test]
+fn nesting_up_to_the_limit_is_compiled_or_refused_for_its_flat_form() {
+    on_small_stack(|| {
+        for shape in NESTS {
+            for levels in [crate::depth::SHALLOW - 2, MAX_DEPTH - 2] {
+                match crate::Program::parse(&nest(shape, levels)) {
+                    Ok(program) => {
+                        assert!(program.to_string().contains("fn f"), "{shape:?}");
+                        assert_eq!(program.query("f").unwrap().search().count(), 1, "{shape:?}");
+                    }
+                    Err(errors) => {
+                        assert!(
+                            levels > MAX_DEPTH / 2 && errors.to_string().contains("spelled out"),
+                            "{errors}"
+                        );
+                    }
+                }
+            }
+        }
+    });
+}
+
+#[test]
 fn nesting_past_the_limit_is_refused() {
     on_small_stack(|| {
         for shape in NESTS {
@@ -103,6 +125,15 @@ fn exploding_types_are_refused() {
 }
 
 #[test]
+fn a_type_may_have_ten_thousand_parts() {
+    // The outer tuple, nine inner ones of a thousand parts each, and the rest.
+    let text =
+        |rest| format!("f() => ({} {});", format!("({}),", "1,".repeat(999)).repeat(9), "1,".repeat(rest));
+    check(&text(999)).unwrap();
+    assert_refused(&text(1000), "too large");
+}
+
+#[test]
 fn arity_is_limited() {
     for [before, part, after] in [
         ["f(", "_, ", ") => 1;"],
@@ -123,6 +154,13 @@ fn constructors_are_limited() {
         &format!("enum E {{ {} }}", each(MAX_CONSTRUCTORS, |n| format!("C{n},"))),
         "too many constructors",
     );
+}
+
+#[test]
+fn variables_in_scope_are_limited() {
+    let text = format!("f(x) => {{ {} x }};", "let x = x + x;".repeat(65_000));
+    let errors = crate::Program::parse(&text).unwrap_err().to_string();
+    assert!(errors.contains("1:1: error: this has more than 64,000"), "{errors}");
 }
 
 #[test]

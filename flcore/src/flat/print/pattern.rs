@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::Printer;
 use crate::flat::{Literal, Pattern, VarId};
+use crate::source::characters::string_literal;
 use crate::types::ConstructorId;
 
 /// How the variables of a pattern are printed.
@@ -27,7 +28,7 @@ impl<'a> Printer<'a> {
         let character =
             |literal| if let Some(Literal::Char(character)) = literal { Some(character) } else { None };
         let text: Option<String> = literals.map(character).collect();
-        text.map(|text| self.text.push(&format!("{text:?}"))).is_some()
+        text.map(|text| self.text.push(&string_literal(&text))).is_some()
     }
 
     /// Prints any constructor but a list cell, with `items` as its fields.

@@ -7,21 +7,22 @@ use indexmap::{IndexMap, IndexSet};
 use crate::diagnostic::Problem;
 use crate::narrowing::shape::{Head, variable};
 use crate::narrowing::system::Declaration;
+use crate::source::characters::{is_curly_quote, is_invisible, lookalike};
+use crate::source::too_large;
 use crate::term::Term;
 use crate::{Diagnostics, Source, Span, suggest};
 
 /// The problem is boxed to keep the usual result small.
 pub(super) type Parsed<T> = Result<T, Box<Problem>>;
 
-/// Runs `read` on the text of `source`.
-pub(super) fn parse<'a, T>(
-    source: &'a Source,
-    read: impl FnOnce(&'a str) -> Parsed<T>,
-) -> Result<T, Diagnostics> {
-    if u32::try_from(source.text().len()).is_err() {
-        return Err(Diagnostics::message(format!("{} is larger than 4 GiB", source.name())));
-    }
-    read(source.text()).map_err(|problem| Diagnostics::new(vec![*problem], std::slice::from_ref(source)))
+/// Runs `read` on the text of `source`, with its accents composed.
+pub(super) fn parse<T>(source: &Source, read: impl FnOnce(&str) -> Parsed<T>) -> Result<T, Diagnostics> {
+    let source = source.composed();
+    let parsed = match too_large(0, source.text().len()) {
+        Some(problem) => Err(problem.into()),
+        None => read(source.text()),
+    };
+    parsed.map_err(|problem| Diagnostics::new(vec![*problem], &[source]))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,12 +101,14 @@ impl<'a, 's> Lexer<'a, 's> {
                 Some(length) => (Kind::Quoted, length + 2),
                 None => return Err(Problem::new(span(1), "this `|` is never closed").into()),
             },
-            Some(first) if is_invisible(first) => {
-                let message = format!("unexpected character U+{:04X}", u32::from(first));
-                return Err(Problem::new(span(first.len_utf8()), message).into());
-            }
             Some(_) => {
                 let word = rest.split(|next| ends_name(next) || next == separator).next().unwrap_or(rest);
+                let stray = rest[word.len()..].chars().next().filter(|&next| is_stray(next));
+                let place =
+                    |next: char| Span { start: span(word.len()).end, ..span(word.len() + next.len_utf8()) };
+                if let Some(problem) = stray.and_then(|next| lookalike(next, place(next))) {
+                    return Err(problem.into());
+                }
                 let is_whole = self.symbols.is_none_or(|symbols| symbols.contains_key(word));
                 (Kind::Bare, word.find('=').filter(|_| !is_whole).map_or(word.len(), |at| at.max(1)))
             }
@@ -134,12 +137,14 @@ impl<'a, 's> Lexer<'a, 's> {
     }
 }
 
-fn is_invisible(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{feff}' | '\u{200b}')
+/// Whether it is refused outside bars. Any undeclared name is a variable, so one that only looks like
+/// another would change a rule without a sign.
+fn is_stray(character: char) -> bool {
+    !character.is_whitespace() && (is_invisible(character) || is_curly_quote(character))
 }
 
 pub(super) fn ends_name(character: char) -> bool {
-    character.is_whitespace() || is_invisible(character) || matches!(character, '(' | ')' | '|')
+    character.is_whitespace() || is_stray(character) || matches!(character, '(' | ')' | '|')
 }
 
 /// Reads the terms of one rule or goal, of any depth, and checks their arities and sorts.
