@@ -126,20 +126,22 @@ impl Notation {
             #[serde(flatten)]
             statistics: Statistics,
         }
-        if self.is_json {
-            json::write(out, "statistics", Totals { answers, statistics })?;
-            return out.flush();
+        if !self.is_json {
+            remark_statistics(answers, statistics);
+            return Ok(());
         }
-        output::remark(format_args!(
-            "answers: {answers}\nsteps: {}\nchoice points: {}\nbindings: {}\ncollections: {}\npeak memory: {} KiB",
-            statistics.steps,
-            statistics.choice_points,
-            statistics.bindings,
-            statistics.collections,
-            statistics.peak_memory.div_ceil(1024),
-        ));
-        Ok(())
+        json::write(out, "statistics", Totals { answers, statistics })?;
+        out.flush()
     }
+}
+
+pub fn remark_statistics(answers: usize, statistics: Statistics) {
+    let Statistics { steps, choice_points, bindings, collections, peak_memory, .. } = statistics;
+    output::remark(format_args!(
+        "answers: {answers}\nsteps: {steps}\nchoice points: {choice_points}\nbindings: {bindings}\n\
+         collections: {collections}\npeak memory: {} KiB",
+        peak_memory.div_ceil(1024),
+    ));
 }
 
 /// Prints `items` until `take` has had enough. Returns how many were answers, and how the search went.

@@ -73,5 +73,6 @@ impl Cost {
 }
 
 fn units(cost: flpe::cost::Cost) -> Value {
-    json!({ "steps": cost.steps, "cases": cost.cases, "applications": cost.applications, "choices": cost.choices })
+    let flpe::cost::Cost { steps, cases, applications, choices, .. } = cost;
+    json!({ "steps": steps, "cases": cases, "applications": applications, "choices": choices })
 }

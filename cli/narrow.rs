@@ -156,7 +156,8 @@ impl Narrow {
             return out.flush();
         }
         output::remark(format_args!(
-            "{}answers: {answers}\nnarrowing steps: {}\nrewrite steps: {}\nrejections: {}\nsteps: {}\npeak memory: {} KiB",
+            "{}answers: {answers}\nnarrowing steps: {}\nrewrite steps: {}\n\
+             rejections: {}\nsteps: {}\npeak memory: {} KiB",
             completeness.findings(),
             statistics.narrowings,
             statistics.rewrites,
@@ -170,12 +171,16 @@ impl Narrow {
 
 /// Refuses REC's `<>`: a rule with such a condition would never apply, and solutions would be lost.
 fn without_disequations(trs: Trs) -> Result<Trs, Failure> {
-    let differs =
-        |(left, _): &(Term, Term)| matches!(left.view(), View::App(symbol, _) if symbol.name() == "<>");
+    let differs = |(left, _): &(Term, Term)| head(left) == "<>";
     match trs.rules().iter().find(|rule| rule.conditions().iter().any(differs)) {
         Some(rule) => Err(Failure::BadCall(format!(
-            "narrowing cannot solve a condition with `<>`, as in the rule `{rule}`"
+            "a rule of `{}` has a condition with `<>`, which narrowing cannot solve",
+            head(rule.left()),
         ))),
         None => Ok(trs),
     }
+}
+
+fn head(term: &Term) -> &str {
+    if let View::App(symbol, _) = term.view() { symbol.name() } else { "" }
 }

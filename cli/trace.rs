@@ -1,13 +1,13 @@
 //! `fl trace`.
 
 use std::fmt::{self, Display};
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZeroUsize;
 
 use clap::Args;
 use flcore::{Branch, Outcome, Search};
 
-use crate::answers::Notation;
+use crate::answers::remark_statistics;
 use crate::diagram::{Diagram, Drawing, Shape};
 use crate::failure::Failure;
 use crate::input::RuleFile;
@@ -54,7 +54,7 @@ impl Trace {
         let result = self.draw(&mut trace, &mut diagram, &mut answers);
         diagram.finish()?;
         if self.stats.is_on {
-            Notation::PLAIN.print_statistics(answers, trace.statistics(), &mut io::sink())?;
+            remark_statistics(answers, trace.statistics());
         }
         result.and(if answers == 0 { Err(Failure::NoAnswer) } else { Ok(()) })
     }
@@ -79,19 +79,15 @@ impl Trace {
                 None => break,
             };
             let (mut shape, comment) = describe(&branch);
-            let is_too_deep = matches!(shape, Shape::Fork(_)) && self.depth == Some(diagram.depth());
-            if is_too_deep {
+            let mut cut = "";
+            if matches!(shape, Shape::Fork(_)) && self.depth == Some(diagram.depth()) {
                 trace.prune();
-                (shape, is_cut_off) = (Shape::Gap, true);
+                (shape, cut, is_cut_off) = (Shape::Gap, ", cut off", true);
             }
             let bindings = branch.bindings();
             let subject: &dyn Display =
                 if goal.is_empty() && !bindings.is_empty() { bindings } else { &goal };
-            diagram.node(
-                shape,
-                subject,
-                format_args!("{comment}{}", if is_too_deep { ", cut off" } else { "" }),
-            )?;
+            diagram.node(shape, subject, format_args!("{comment}{cut}"))?;
             *answers += usize::from(matches!(shape, Shape::Success));
             progress.set_answers(*answers);
             if !self.take.wants_more_than(*answers) {

@@ -15,8 +15,7 @@ impl<'a> Entry<'a> {
     pub fn of(text: &'a str) -> Self {
         let (text, mut draft) = (text.trim(), Draft::default());
         draft.push(text);
-        let outline = draft.outline.trim();
-        if outline.is_empty() && !draft.scanner.is_open() {
+        if draft.is_blank() {
             Self::Blank
         } else if text.starts_with(':') {
             Self::Command(text)
@@ -29,6 +28,32 @@ impl<'a> Entry<'a> {
             Self::Definition(format!("{text}{};", if text.contains("//") { "\n" } else { "" }))
         }
     }
+}
+
+/// The entries in text that may have been pasted. Definitions stay together, as they may need each other.
+pub fn split(text: &str) -> Vec<String> {
+    let (mut drafts, rest) = complete_drafts(text);
+    drafts.push(rest);
+    drafts.retain(|draft| !draft.is_blank());
+    let together = drafts.chunk_by(|a, b| a.is_definition() && a.ends_item() && b.is_definition());
+    together.map(|drafts| drafts.iter().map(|draft| &*draft.text).collect()).collect()
+}
+
+/// Whether the last entry in `text` is complete.
+pub fn is_finished(text: &str) -> bool {
+    complete_drafts(text).1.is_blank()
+}
+
+/// The complete entries in `text`, and the rest of it.
+fn complete_drafts(text: &str) -> (Vec<Draft>, Draft) {
+    let (mut drafts, mut draft) = (Vec::new(), Draft::default());
+    for line in text.split_inclusive('\n') {
+        draft.push(line);
+        if draft.is_complete() {
+            drafts.push(std::mem::take(&mut draft));
+        }
+    }
+    (drafts, draft)
 }
 
 /// The lines of an entry so far.
@@ -68,12 +93,16 @@ impl Draft {
         self.text
     }
 
+    fn is_blank(&self) -> bool {
+        self.outline.trim().is_empty() && !self.scanner.is_open()
+    }
+
     fn is_definition(&self) -> bool {
         let outline = self.outline.trim_start();
         let first_word = outline.split(|character| !scan::is_in_name(character)).next();
         matches!(first_word, Some("enum" | "struct" | "fn" | "pub" | "extern"))
             || outline.starts_with('#')
-            || outline.contains("=>")
+            || outline.contains("=>") && !outline.starts_with(':')
     }
 
     fn ends_item(&self) -> bool {

@@ -61,12 +61,11 @@ impl Repl {
 fn converse(session: &mut Session) -> Result<(), Failure> {
     let mut terminal = Terminal::new()?;
     while let Some(text) = terminal.read(session.program())? {
-        let entry = match Entry::of(&text) {
-            Entry::Blank if session.has_open_search() => Entry::Command(":more"),
-            entry => entry,
-        };
-        if carry_out(session, entry, &mut 0)?.is_break() {
-            break;
+        let is_request = text.trim().is_empty() && session.has_open_search();
+        for entry in if is_request { vec![":more".to_owned()] } else { entry::split(&text) } {
+            if carry_out(session, Entry::of(&entry), &mut 0)?.is_break() {
+                return Ok(());
+            }
         }
     }
     Ok(())

@@ -14,8 +14,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Editor};
 
-use super::completion;
-use super::entry::Draft;
+use super::{completion, entry};
 use crate::failure::Failure;
 use crate::{input, output};
 
@@ -90,10 +89,8 @@ impl Completer for Assistant {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let mut draft = Draft::default();
-        draft.push(context.input());
         // An empty line gives up on an entry that a slip has left open.
-        let is_done = draft.is_complete() || context.input().ends_with('\n');
+        let is_done = entry::is_finished(context.input()) || context.input().ends_with('\n');
         Ok(if is_done { ValidationResult::Valid(None) } else { ValidationResult::Incomplete })
     }
 }

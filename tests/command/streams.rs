@@ -71,7 +71,7 @@ fn a_file_that_a_command_cannot_take_is_refused() {
     let shell =
         with_import("refused").with("differs.rec", &REC.replace("flip(i) -> o", "flip(B) -> o if B <> o"));
     for (line, words) in [
-        ("fl narrow differs.rec 'flip(X) = o'", "`<>`"),
+        ("fl narrow differs.rec 'flip(X) = o'", "`flip` has a condition with `<>`"),
         ("fl tree differs.rec flip", "goes with `fl run`"),
         ("fl run examples/peano.ari", "goes with `fl narrow`"),
         ("fl repl -", "standard input"),

@@ -87,13 +87,16 @@ fn editing_reloading_and_history() {
     terminal.enter(":rel\t\r", "loaded a.fl");
     terminal.enter("(answ\t()\r+ 1) ? 7 * 11\r", "42\r\nthere may be more");
     terminal.enter("\r", "77\r\n");
+    let pasted = "even(n) => n == 0 || odd(n - 1);\r\rodd(n) => n != 0 && even(n - 1);\r:t odd\reven(4)";
+    let printed = terminal.enter(&format!("\x1b[200~{pasted}\x1b[201~\r"), "true\r\n");
+    assert!(printed.ends_with("fn(i64) -> bool\r\n"), "{printed}");
     terminal.enter("dropped\x03", "\n");
     terminal.enter("\x04", "\n");
     assert!(terminal.child.wait().unwrap().success());
 
     let history = fs::read_to_string(shell.folder.join("fl/history")).unwrap();
     assert!(history.contains(":reload\n") && !history.contains("dropped"), "{history}");
-    Terminal::start(&shell, &["repl", "a.fl"]).enter("\x1b[A\r", "42\r\n77\r\n");
+    Terminal::start(&shell, &["repl", "a.fl"]).enter("\x1b[A\r", "true\r\n");
 }
 
 #[test]
