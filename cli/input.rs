@@ -1,6 +1,6 @@
 //! The file that a command reads, which may be standard input.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
@@ -87,12 +87,11 @@ pub fn rules(path: &Path) -> Result<Source, Failure> {
 }
 
 fn read(path: &Path) -> Result<Source, Failure> {
-    if !is_standard_input(path) {
-        return Ok(Source::read(path)?);
-    }
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(unreadable)?;
-    Ok(Source::from_bytes("<stdin>", bytes)?)
+    Ok(if is_standard_input(path) {
+        Source::from_reader("<stdin>", io::stdin())
+    } else {
+        Source::read(path)
+    }?)
 }
 
 pub fn unreadable(error: impl std::error::Error) -> Failure {

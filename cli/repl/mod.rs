@@ -9,7 +9,7 @@ mod session;
 mod settings;
 mod terminal;
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, IsTerminal, Read};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -29,6 +29,9 @@ Examples:
 
 /// What is written before the name of a setting to change it.
 const SET: &str = ":set ";
+
+/// The most that is read for one entry of a script, as for one file.
+const MAX_ENTRY_MIB: u64 = 256;
 
 /// Starts an interactive session
 #[derive(Args)]
@@ -74,12 +77,17 @@ fn converse(session: &mut Session) -> Result<(), Failure> {
 /// Carries out the entries on standard input, with no prompt and no history. A mistake does not end it,
 /// but the first one gives the exit status.
 fn follow_script(session: &mut Session) -> Result<(), Failure> {
-    let (mut stdin, mut draft, mut status) = (io::stdin().lock(), Draft::default(), 0);
+    let (mut stdin, mut draft, mut status) =
+        (io::stdin().lock().take(MAX_ENTRY_MIB << 20), Draft::default(), 0);
     loop {
         let mut line = String::new();
         let is_over = stdin.read_line(&mut line).map_err(input::unreadable)? == 0;
+        if stdin.limit() == 0 {
+            return Err(Failure::BadCall(format!("an entry is larger than {MAX_ENTRY_MIB} MiB")));
+        }
         draft.push(line.strip_prefix('\u{feff}').unwrap_or(&line));
         if is_over || draft.is_complete() {
+            stdin.set_limit(MAX_ENTRY_MIB << 20);
             let text = std::mem::take(&mut draft).into_text();
             if carry_out(session, Entry::of(&text), &mut status)?.is_break() || is_over {
                 return if status == 0 { Ok(()) } else { Err(Failure::Reported(status)) };

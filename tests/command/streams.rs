@@ -75,6 +75,8 @@ fn a_file_that_a_command_cannot_take_is_refused() {
         ("fl tree differs.rec flip", "goes with `fl run`"),
         ("fl run examples/peano.ari", "goes with `fl narrow`"),
         ("fl repl -", "standard input"),
+        ("fl check - < /dev/zero", "256 MiB"),
+        ("fl repl < /dev/zero", "256 MiB"),
     ] {
         let ran = shell.run(line);
         assert!(ran.status == 2 && ran.out.is_empty() && ran.err.contains(words), "{line}: {ran:?}");
