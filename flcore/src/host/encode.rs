@@ -6,17 +6,20 @@
 use std::collections::HashMap;
 
 use super::Interface;
-use super::types::{Form, SharedTypes, Ty};
+use super::types::{Form, Ty, Types};
 use crate::convert::ConvertError;
 use crate::machine::word::{Kind, Word};
 use crate::machine::{HostValue, Parcel};
 use crate::term::{BuiltIn, Symbol, Term, Var, View};
 use crate::types::{ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
 
+/// Room for up to this many words is made before a value is walked. A larger one may be mostly shared.
+const FIRST_WORDS: usize = 256;
+
 /// Values that are encoded together, and so share their type parameters and variables.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Encoder {
-    types: SharedTypes,
+    types: Types,
     variables: HashMap<Var, Word>,
     pub parcel: Parcel,
 }
@@ -59,6 +62,7 @@ impl Encoder {
 
     pub fn encode(&mut self, interface: &Interface, ty: Ty, term: &Term) -> Result<Word, ConvertError> {
         let (mut open, mut shared) = (Vec::new(), HashMap::new());
+        self.parcel.image.words.reserve(usize::from(term.weight() - 1).min(FIRST_WORDS));
         let root = self.visit(interface, ty, term, &mut open, &mut shared)?;
         while let Some(parent) = open.last_mut() {
             let index = parent.started;
@@ -69,6 +73,10 @@ impl Encoder {
             parent.started += 1;
             let (position, field_type) = self.field(interface, parent, index);
             let (field, place) = (&parent.fields[index], parent.node.address() - 1 + position);
+            if let Some(word) = self.scalar(field_type, field) {
+                self.parcel.image.words[place] = word;
+                continue;
+            }
             // A list's cells replace each other, so its length takes no room here.
             let is_rest =
                 parent.constructor == ConstructorId::CONS && index == 1 && field.as_cons().is_some();
@@ -83,6 +91,16 @@ impl Encoder {
             open.get_mut(depth).into_iter().for_each(|cell| cell.skipped = skipped);
         }
         Ok(root)
+    }
+
+    /// The word for a number or a character, if that is what is expected.
+    #[inline(always)]
+    fn scalar(&mut self, ty: Ty, term: &Term) -> Option<Word> {
+        match (term.view(), self.types.resolve(ty).1) {
+            (View::Int(value), Form::Int) => Some(integer(&mut self.parcel, value)),
+            (View::Char(value), Form::Char) => Some(Word::char(value)),
+            _ => None,
+        }
     }
 
     /// The declared position and the type of a term's field.
@@ -129,6 +147,9 @@ impl Encoder {
             };
             self.types.solve(unknown, solution);
         }
+        if let Some(word) = self.scalar(ty, term) {
+            return Ok(word);
+        }
         let (ty, form) = self.types.resolve(ty);
         if let Some(&(_, word)) = earlier.iter().find(|earlier| earlier.0 == ty) {
             return Ok(word);
@@ -141,8 +162,6 @@ impl Encoder {
             )
         };
         let (symbol, fields) = match (term.view(), form) {
-            (View::Int(value), Form::Int) => return Ok(integer(&mut self.parcel, value)),
-            (View::Char(value), Form::Char) => return Ok(Word::char(value)),
             (View::Opaque(value), form) if opaque_name(interface, form) == Some(value.type_name()) => {
                 self.parcel.hosts.push(HostValue::Opaque(value.clone()));
                 return Ok(Word::HOST.at(self.parcel.hosts.len() - 1));
@@ -172,7 +191,7 @@ impl Encoder {
         }
         let words = &mut self.parcel.image.words;
         let node = shape.at(words.len() + 1);
-        words.resize(words.len() + fields.len(), Word::ZERO);
+        fields.iter().for_each(|_| words.push(Word::ZERO));
         open.push(Open { symbol, fields, constructor, ty, node, started: 0, skipped: 0 });
         if let Some(identity) = term.identity() {
             shared.entry(identity).or_default().push((ty, node));

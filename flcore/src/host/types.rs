@@ -25,26 +25,30 @@ pub(super) enum Form {
     Unknown(usize),
 }
 
+/// The forms without parts, which have the first indices.
+static SIMPLE: [Form; 4] = [Form::Int, Form::Bool, Form::Char, Form::Function];
+
 /// Each form once, so that a recursive type has the same index at every level.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Types {
-    forms: IndexSet<Form>,
+    /// Those after the [`SIMPLE`] ones. They are copied only when they change, which most values of a
+    /// prepared query do not make them do.
+    forms: Arc<IndexSet<Form>>,
     solutions: Vec<Option<Ty>>,
 }
 
-/// [`Types`] that are copied only when they change.
-#[derive(Clone, Debug, Default)]
-pub(super) struct SharedTypes(Arc<Types>);
-
-impl SharedTypes {
+impl Types {
     pub fn intern(&mut self, form: Form) -> Ty {
-        let index = self.0.forms.get_index_of(&form);
-        Ty(index.unwrap_or_else(|| Arc::make_mut(&mut self.0).forms.insert_full(form).0) as u32)
+        let index = SIMPLE.iter().position(|simple| *simple == form).unwrap_or_else(|| {
+            let known = self.forms.get_index_of(&form);
+            SIMPLE.len() + known.unwrap_or_else(|| Arc::make_mut(&mut self.forms).insert_full(form).0)
+        });
+        Ty(index as u32)
     }
 
     pub fn unknown(&mut self) -> Ty {
-        Arc::make_mut(&mut self.0).solutions.push(None);
-        self.intern(Form::Unknown(self.0.solutions.len() - 1))
+        self.solutions.push(None);
+        self.intern(Form::Unknown(self.solutions.len() - 1))
     }
 
     pub fn unknowns(&mut self, count: usize) -> Box<[Ty]> {
@@ -54,19 +58,27 @@ impl SharedTypes {
     /// What `ty` is known to be.
     pub fn resolve(&self, mut ty: Ty) -> (Ty, &Form) {
         loop {
-            match &self.0.forms[ty.0 as usize] {
-                Form::Unknown(index) if let Some(solution) = self.0.solutions[*index] => ty = solution,
+            let index = ty.0 as usize;
+            match SIMPLE.get(index).unwrap_or_else(|| &self.forms[index - SIMPLE.len()]) {
+                Form::Unknown(index) if let Some(solution) = self.solutions[*index] => ty = solution,
                 form => return (ty, form),
             }
         }
     }
 
     pub fn solve(&mut self, unknown: usize, solution: Ty) {
-        Arc::make_mut(&mut self.0).solutions[unknown] = Some(solution);
+        self.solutions[unknown] = Some(solution);
     }
 
     /// `declared` with `arguments` for its parameters. It adds unknowns for those that are missing.
     pub fn instantiate(&mut self, declared: &Type, arguments: &mut Vec<Ty>) -> Ty {
+        match declared {
+            Type::Int => return self.intern(Form::Int),
+            Type::Parameter(index) if let Some(&argument) = arguments.get(*index as usize) => {
+                return argument;
+            }
+            _ => {}
+        }
         // Each type is visited before its parts, and again once they are done.
         let (mut pending, mut done) = (vec![(declared, false)], Vec::new());
         while let Some((declared, has_parts)) = pending.pop() {

@@ -190,8 +190,9 @@ impl Term {
         self.weight() <= SMALL
     }
 
+    /// The number of nodes in the tree, saturating.
     #[inline]
-    fn weight(&self) -> u16 {
+    pub(crate) fn weight(&self) -> u16 {
         self.node().map_or(1, |(head, _)| head.weight)
     }
 
