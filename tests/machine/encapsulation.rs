@@ -70,3 +70,12 @@ fn depth_and_length_are_no_obstacle() {
         &[("head(drop(1000000, values(nat(0))))", "1000000")],
     );
 }
+
+#[test]
+fn threads_share_a_list_that_was_begun_before_they_split() {
+    let rules = "spin(n) => if n == 0 { 0 } else { spin(n - 1) };
+        slow(n) if spin(10000) == 0 => n;
+        main() if head(xs) == 0 && any_of(range(0, 4)) >= 0 => length(xs)
+            where xs = values(slow(any_of(range(0, 200))));";
+    expect_with(rules, |search| search.threads(2), &[("main()", "200; 200; 200; 200")]);
+}

@@ -19,7 +19,8 @@ fn line(branch: Branch) -> String {
 #[test]
 fn shows_choices_failures_and_suspensions_in_preorder() {
     let program = parse("enum C { R, G, B } f(R) => 1; f(G) => fail(); f(B) => 2 ? _ + 1;");
-    let lines: Vec<_> = query(&program, "f(c)").search().trace().map(|branch| line(branch.unwrap())).collect();
+    let lines: Vec<_> =
+        query(&program, "f(c)").search().trace().map(|branch| line(branch.unwrap())).collect();
     let expected = [
         "[] {c = _0} 3 in f",
         "[0] {c = R} 1",

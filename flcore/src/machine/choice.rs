@@ -37,6 +37,8 @@ pub(super) struct Steering {
     path: Vec<u32>,
     /// After this many choices, the next one is reported rather than made.
     horizon: usize,
+    /// Whether steering ends with the choice that has been dictated.
+    is_ending: bool,
 }
 
 impl Steering {
@@ -83,6 +85,7 @@ impl Machine {
             // A path is replayed, so how its turns fall must depend on nothing else.
             self.tentative.restart();
             self.next_tick = self.clock.saturating_add_signed(self.granted - self.fuel) + POLL_INTERVAL;
+            self.steering.take_if(|steering| steering.is_ending);
         }
         self.tentative.choices += 1;
         Ok(alternative)
@@ -189,6 +192,14 @@ impl Machine {
         self.steering.get_or_insert_default().horizon = horizon;
     }
 
+    /// Searches depth first from here, at full speed, once any dictated choice has been made.
+    pub fn stop_steering(&mut self) {
+        match (&mut self.steering, self.dictated) {
+            (Some(steering), Some(_)) => steering.is_ending = true,
+            _ => self.steering = None,
+        }
+    }
+
     /// The alternatives taken on this branch, if the search is steered.
     pub fn path(&self) -> &[u32] {
         self.steering.as_ref().map_or(&[], |steering| &steering.path)
@@ -247,17 +258,18 @@ impl Machine {
         self.generations.old_choices = self.generations.old_choices.saturating_sub(count);
     }
 
-    /// Gives up half of the oldest open alternatives of a steered search, rounded up. Returns them,
-    /// with the path to their choice.
+    /// Moves half of the oldest open alternatives, rounded up, to a copy of this machine.
     #[cfg(feature = "parallel")]
-    pub fn give_up_alternatives(&mut self) -> Option<(Vec<u32>, Range<u32>)> {
-        let oldest = self.choices.first_mut()?;
-        let Open::Numbered { next, count } = oldest.open else { return None };
-        let (middle, depth) = (next.midpoint(count), oldest.depth as usize);
-        oldest.open = Open::Numbered { next, count: middle };
-        if middle == next {
-            self.drop_oldest_choices(1);
+    pub fn give_up_alternatives(&mut self) -> Box<Self> {
+        let mut copy = self.copy_for_choice(0);
+        match self.choices[0].open {
+            Open::Numbered { next, count } if count - next > 1 => {
+                let middle = next.midpoint(count);
+                self.choices[0].open = Open::Numbered { next, count: middle };
+                copy.choices[0].open = Open::Numbered { next: middle, count };
+            }
+            _ => self.drop_oldest_choices(1),
         }
-        Some((self.path()[..depth].to_vec(), middle..count))
+        copy
     }
 }

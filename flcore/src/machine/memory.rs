@@ -6,8 +6,9 @@ use super::collector::Extent;
 use super::heap::{SLACK, TrailEntry};
 use super::word::Word;
 
-/// The free words with which a machine starts: few, so that a small query is cheap.
-pub(super) const FIRST_NURSERY: usize = 120;
+/// The free words with which a machine starts: few, so that a small query is cheap. The heap then takes
+/// under 1 KiB, which allocators serve from their quickest lists.
+pub(super) const FIRST_NURSERY: usize = 104;
 
 /// The heap grows to this many words, which fit a core's cache, before it is first collected.
 const NURSERY: usize = 1 << 16;
@@ -19,8 +20,19 @@ const PROMOTION: usize = 1 << 18;
 /// This many words are allocated for each that the next collection is likely to trace again.
 const WORK_RATIO: usize = 16;
 
-/// The nursery grows past this only to keep up with a deep stack.
+/// The nursery grows past this only to keep up with a deep stack or a large old generation.
 const LARGE_NURSERY: usize = 1 << 21;
+
+/// A program with more live data keeps its young data for longer too. While that survives, the nursery
+/// is at least this fraction of the old generation, so the share that is copied does not grow with size.
+const OLD_PER_NURSERY: usize = 3;
+
+/// While there is [one generation](Policy::is_promotion_futile), this many words are allocated for each
+/// that is live.
+const FREE_PER_LIVE: usize = 3;
+
+/// Promotion is tried again after this many collections without it, and twice as many each further time.
+const FIRST_RESPITE: u32 = 8;
 
 /// A machine that has taken this many steps for each young word collects even if it has room. That
 /// takes out the cells between evaluated data, which a loop that allocates nothing would keep following.
@@ -33,6 +45,10 @@ const WORD: usize = size_of::<Word>();
 pub(super) struct Policy {
     /// The size of the old generation after the last whole collection.
     old_baseline: usize,
+    /// The words allocated since then.
+    allocated: usize,
+    /// How many more collections are to promote nothing, and how many the last such stretch had.
+    respite: (u32, u32),
     /// For tests: collect whenever this many words have been allocated.
     pub stress: Option<usize>,
     collections: usize,
@@ -42,9 +58,38 @@ pub(super) struct Policy {
     pub most_survivors: usize,
 }
 
+impl Policy {
+    /// Whether one generation would have copied less than two did, given the size of the old one before
+    /// and after a whole collection.
+    ///
+    /// An old thunk that is evaluated and dies still keeps its value alive, and so the thunks in that
+    /// value, and their values. A program that works through a large lazy structure thus has most of what
+    /// it allocates promoted, only for the next whole collection to find it dead.
+    fn is_promotion_futile(&self, before: usize, live: usize) -> bool {
+        let promoted = before.saturating_sub(self.old_baseline);
+        let has_died = live.saturating_sub(self.old_baseline) < promoted / 4;
+        has_died && (promoted + live) * FREE_PER_LIVE > self.allocated / 2 * 3
+    }
+
+    /// Whether the survivors of a whole collection become old.
+    fn promotes_all(&mut self, before: usize, live: usize) -> bool {
+        let (left, length) = self.respite;
+        self.respite = match left {
+            0 if self.is_promotion_futile(before, live) => {
+                [FIRST_RESPITE.max(length.saturating_mul(2)); 2].into()
+            }
+            0 => (0, 0),
+            _ if live > 2 * self.old_baseline => (0, 0),
+            _ => (left - 1, length),
+        };
+        (self.old_baseline, self.allocated) = (live, 0);
+        live > PROMOTION && self.respite.0 == 0
+    }
+}
+
 impl Machine {
     /// The bytes that this machine holds, and those that collecting its old generation would take.
-    pub(super) fn footprint(&self) -> usize {
+    pub fn footprint(&self) -> usize {
         let copy = self.policy.most_survivors.max(self.heap.old_top);
         size_of::<Self>()
             + (self.heap.words.len() + self.stack.len() + copy) * WORD
@@ -56,7 +101,7 @@ impl Machine {
 
     /// About how many words a copy of this machine would have to trace.
     pub fn size(&self) -> usize {
-        self.live_size + self.fp + 4 * self.choices.len()
+        self.policy.last.1 + self.fp + 4 * self.choices.len()
     }
 
     /// Makes room for allocation and keeps the search within `limit` bytes. Returns false if it cannot.
@@ -95,18 +140,21 @@ impl Machine {
         if self.heap.words.len() < NURSERY && !self.wants_collection() {
             return (3 * self.heap.top).clamp(FIRST_NURSERY, NURSERY);
         }
-        let whole =
-            self.heap.old_top > 3 * self.policy.old_baseline + 2 * PROMOTION || self.hosts.has_doubled();
-        self.collect(if whole { Extent::Whole } else { Extent::Young }, |size| size > PROMOTION);
-        if whole {
-            self.policy.old_baseline = self.heap.old_top;
+        let (mut policy, old) = (self.policy, self.heap.old_top);
+        policy.allocated += self.heap.top.saturating_sub(policy.last.1);
+        if old > 3 * policy.old_baseline + 2 * PROMOTION || policy.respite.0 > 0 || self.hosts.has_doubled() {
+            self.collect(Extent::Whole, |live| policy.promotes_all(old, live));
+        } else {
+            self.collect(Extent::Young, |live| live > PROMOTION);
         }
-        self.live_size = self.heap.top;
+        self.policy = Policy { last: self.policy.last, most_survivors: self.policy.most_survivors, ..policy };
         let young = self.heap.top - self.heap.old_top;
         let work = young + self.fp + self.heap.trail.len() - self.generations.old_trail;
         let is_growing = young == 0;
-        let least = if is_growing { LARGE_NURSERY / 2 } else { NURSERY };
-        (WORK_RATIO * work).clamp(least, LARGE_NURSERY).max(work)
+        let scaled = self.heap.old_top / OLD_PER_NURSERY;
+        let least = if is_growing { scaled.max(LARGE_NURSERY / 2) } else { NURSERY };
+        let for_copying = if policy.respite.0 > 0 { FREE_PER_LIVE * young } else { 0 };
+        (WORK_RATIO * work).clamp(least, scaled.max(LARGE_NURSERY)).max(work).max(for_copying)
     }
 
     /// With fewer free words than this, the machine would spend its time collecting.
@@ -125,8 +173,8 @@ impl Machine {
     /// Gives back all the memory that it can.
     pub fn compact(&mut self) {
         self.collect(Extent::Whole, |size| size > PROMOTION);
-        self.policy.old_baseline = self.heap.old_top;
-        self.live_size = self.heap.top;
+        (self.policy.old_baseline, self.policy.allocated, self.policy.respite) =
+            (self.heap.old_top, 0, (0, 0));
         self.resize(self.policy.stress.unwrap_or(self.least_nursery()));
         self.heap.words.truncate(self.heap.limit + SLACK);
         self.heap.words.shrink_to_fit();

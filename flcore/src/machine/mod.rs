@@ -36,7 +36,7 @@ use std::sync::Arc;
 
 pub(crate) use budget::{Account, Lease, Limits};
 pub(crate) use hosts::HostValue;
-pub(crate) use stack::LINK_SIZE;
+pub(crate) use stack::{LINK_SIZE, Link};
 pub(crate) use transfer::Parcel;
 
 use self::budget::Counts;
@@ -152,8 +152,6 @@ pub(crate) struct Machine {
     audit_due: bool,
     policy: Policy,
     generations: Generations,
-    /// The heap's size after the last collection.
-    live_size: usize,
     hosts: Hosts,
     executable: Arc<Executable>,
     native: Entries,
@@ -204,7 +202,6 @@ impl Machine {
             audit_due: true,
             policy: Policy::default(),
             generations: Generations::default(),
-            live_size: 0,
             hosts: Hosts::default(),
             native: Entries::of(&executable.code),
             executable,
@@ -259,6 +256,7 @@ impl Machine {
     }
 
     /// The steps that this machine has taken, with those of the one that it was copied from.
+    #[cfg(feature = "parallel")]
     pub fn clock(&self) -> u64 {
         self.clock
     }

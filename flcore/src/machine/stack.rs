@@ -49,7 +49,7 @@ impl Contents {
 
 /// How a frame returns: the distance to its caller's frame, the caller's slot for the result, flags.
 #[derive(Clone, Copy)]
-pub(super) struct Link(pub Word);
+pub(crate) struct Link(pub Word);
 
 impl Link {
     /// The result is the value of a thunk.

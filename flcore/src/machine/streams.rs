@@ -20,6 +20,8 @@ pub(crate) struct Stream(Mutex<State>);
 #[derive(Default)]
 enum State {
     Search(Box<Machine>),
+    /// Its machine is in a [`Nest`]. Copies of a machine share their streams, so that may be another thread's.
+    Running,
     Host(Values),
     Item {
         value: Parcel,
@@ -121,9 +123,18 @@ impl Machine {
                 None => is_tick_due = machine.is_tick_due(),
                 Some(Event::Needs(stream)) => {
                     let waits_tentatively = machine.is_tentative();
-                    if let State::Search(inner) = std::mem::take(&mut *stream.state()) {
-                        nest.tentative.extend(waits_tentatively.then_some(depth));
-                        nest.levels.push((stream.clone(), inner));
+                    let mut state = stream.state();
+                    match std::mem::replace(&mut *state, State::Running) {
+                        State::Search(inner) => {
+                            nest.tentative.extend(waits_tentatively.then_some(depth));
+                            nest.levels.push((stream.clone(), inner));
+                        }
+                        State::Running => {
+                            drop(state);
+                            std::thread::yield_now();
+                            break Event::Yield;
+                        }
+                        advanced => *state = advanced,
                     }
                     continue;
                 }
@@ -222,7 +233,7 @@ impl Machine {
             };
         }
         match &*state {
-            State::Search(_) => {
+            State::Search(_) | State::Running => {
                 self.refuse_speculation()?;
                 Err(self.report(Event::Needs(stream.clone())))
             }

@@ -1,5 +1,6 @@
-//! Parallel search: workers that explore [parts](Part), and give up half of their oldest alternatives
-//! when another has nothing to do.
+//! Parallel search: each worker starts on a [part](super::Part) of the first choice. When one has nothing to do,
+//! another hands it half of its oldest alternatives in a copy of its machine. Naming those as a part
+//! would mean recording every choice, which costs more than the few copies.
 //!
 //! Workers run in *rounds*, each within one call of `next`. A round ends soon after there is something
 //! to report. Nothing runs between rounds, so limits can be raised and dropping a search is immediate.
@@ -10,7 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::part::{Explorer, Part};
+use super::part::{self, Explorer};
 use super::{Item, report};
 use crate::machine::{Event, Limits, Machine};
 use crate::{Query, SearchError};
@@ -26,22 +27,19 @@ const LONGEST_LINGER: Duration = Duration::from_millis(250);
 /// A round ends at once when it has this many answers.
 const MOST_BUFFERED: usize = 4096;
 
-enum Job {
-    New(Part),
-    Started(Work),
-}
+/// A worker takes a step for each this many bytes of its machine before it copies that again.
+const BYTES_PER_STEP: usize = 64;
 
-struct Work {
+struct Job {
     explorer: Explorer,
-    /// The machine's clock when it last gave up a part.
-    shared_at: u64,
+    /// About how many steps it has taken since it was last copied.
+    steps: u64,
 }
 
 pub(super) struct Parallel {
     threads: usize,
-    /// Every part starts as a copy of this, which is at the first choice once there are jobs.
-    root: Box<Machine>,
-    has_started: bool,
+    /// The one machine, up to the first choice.
+    root: Option<Box<Machine>>,
     linger: Duration,
     state: State,
 }
@@ -62,7 +60,6 @@ struct Round<'a> {
     idle: AtomicUsize,
     is_over: AtomicBool,
     linger: Duration,
-    root: &'a Machine,
     limits: &'a Limits,
     query: &'a Query,
 }
@@ -70,17 +67,20 @@ struct Round<'a> {
 impl Parallel {
     pub fn new(mut root: Box<Machine>, threads: usize) -> Self {
         root.steer(0);
-        Self { threads, root, has_started: false, linger: FIRST_LINGER, state: State::default() }
+        let threads = threads.min(rayon::current_num_threads() + 1);
+        Self { threads, root: Some(root), linger: FIRST_LINGER, state: State::default() }
     }
 
     pub fn next(&mut self, limits: &Limits, query: &Query) -> Option<Item> {
-        if !self.has_started {
-            match self.root.run(limits, u64::MAX) {
-                Event::Choice(_) => self.root.compact(),
-                event => return report(&mut self.root, event, query),
-            }
-            self.state.jobs.push_back(Job::New(Part::default()));
-            self.has_started = true;
+        if let Some(root) = &mut self.root {
+            let alternatives = match root.run(limits, u64::MAX) {
+                Event::Choice(count) => 0..count,
+                event => return report(root, event, query),
+            };
+            root.compact();
+            let parts = part::divide(&[], alternatives, self.threads);
+            self.state.jobs.extend(parts.map(|part| Job::new(Explorer::new(root.clone(), part))));
+            self.root = None;
         }
         if self.state.found.is_empty() && !self.state.jobs.is_empty() {
             let round = Round {
@@ -93,13 +93,12 @@ impl Parallel {
                 idle: AtomicUsize::new(0),
                 is_over: AtomicBool::new(false),
                 linger: self.linger,
-                root: &self.root,
                 limits,
                 query,
             };
             self.linger = LONGEST_LINGER.min(self.linger * 16);
             rayon::in_place_scope(|scope| {
-                for _ in 1..self.threads.min(rayon::current_num_threads() + 1) {
+                for _ in 1..self.threads {
                     scope.spawn(|_| round.work());
                 }
                 round.work();
@@ -122,15 +121,9 @@ impl Round<'_> {
 
     fn work(&self) {
         while let Some(job) = self.take_job() {
-            let work = match job {
-                Job::Started(work) => work,
-                Job::New(part) => {
-                    Work { explorer: Explorer::new(Box::new(self.root.clone()), part), shared_at: 0 }
-                }
-            };
-            let unfinished = self.explore(work);
+            let unfinished = self.explore(job);
             let mut state = self.state();
-            state.jobs.extend(unfinished.map(Job::Started));
+            state.jobs.extend(unfinished);
             state.busy -= 1;
             if state.busy == 0 && state.jobs.is_empty() {
                 self.end(&mut state);
@@ -153,12 +146,14 @@ impl Round<'_> {
     }
 
     /// Searches until the part is exhausted or the round is over. Returns what is left.
-    fn explore(&self, mut work: Work) -> Option<Work> {
+    fn explore(&self, mut job: Job) -> Option<Job> {
         while !self.is_over.load(Relaxed) {
-            let event = work.explorer.run(self.limits, SLICE, usize::MAX);
-            let machine = &mut work.explorer.machine;
-            let item =
-                if matches!(event, Event::Yield) { None } else { Some(report(machine, event, self.query)?) };
+            let start = job.explorer.machine.clock();
+            let event = job.explorer.run(self.limits, SLICE);
+            let (machine, is_yield) = (&mut job.explorer.machine, matches!(event, Event::Yield));
+            // A machine's clock leaves out its inner searches.
+            job.steps += if is_yield { SLICE } else { machine.clock() - start };
+            let item = if is_yield { None } else { Some(report(machine, event, self.query)?) };
             let mut state = self.state();
             match item {
                 Some(Err(limit @ SearchError::Limit(_))) => state.limit = Some(limit),
@@ -175,28 +170,30 @@ impl Round<'_> {
             let has_lingered = state.first_found.is_some_and(|first| first.elapsed() >= self.linger);
             if state.limit.is_some() || has_lingered || state.found.len() >= MOST_BUFFERED {
                 self.end(&mut state);
-            } else if self.idle.load(Relaxed) > state.jobs.len()
-                && let Some(part) = work.share(self.root)
-            {
-                state.jobs.push_back(Job::New(part));
+            } else if self.idle.load(Relaxed) > state.jobs.len() && job.may_share() {
+                drop(state);
+                let shared = job.share();
+                self.state().jobs.push_back(shared);
                 self.changed.notify_one();
             }
         }
-        Some(work)
+        Some(job)
     }
 }
 
-impl Work {
-    /// Gives up a part, unless the search would then spend more on replaying than on finding.
-    fn share(&mut self, root: &Machine) -> Option<Part> {
-        let Explorer { machine, arrived_at, .. } = &mut self.explorer;
-        let arrived_at = (*arrived_at)?;
-        let replay = arrived_at - root.clock() + root.size() as u64 / 4;
-        if machine.clock() - self.shared_at.max(arrived_at) < replay {
-            return None;
-        }
-        let (path, alternatives) = machine.give_up_alternatives()?;
-        self.shared_at = machine.clock();
-        Some(Part::new(path, alternatives))
+impl Job {
+    fn new(explorer: Explorer) -> Self {
+        Self { explorer, steps: 0 }
+    }
+
+    /// Whether it has alternatives to spare, and has done enough since its last copy to pay for another.
+    fn may_share(&self) -> bool {
+        let machine = &self.explorer.machine;
+        machine.open_choices() > 0 && self.steps >= (machine.footprint() / BYTES_PER_STEP) as u64
+    }
+
+    fn share(&mut self) -> Self {
+        self.steps = 0;
+        Self::new(Explorer::within(self.explorer.machine.give_up_alternatives()))
     }
 }

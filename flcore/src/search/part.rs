@@ -40,64 +40,79 @@ pub struct Part {
 }
 
 impl Part {
-    pub(super) fn new(path: Vec<u32>, last: Range<u32>) -> Self {
-        Self { path, last: Some(last) }
-    }
-
     /// The number of choices that it dictates.
     fn depth(&self) -> usize {
         self.path.len() + usize::from(self.last.is_some())
     }
 }
 
-/// A depth-first search of one part.
+/// A machine on its way to a part, and then within it.
 pub(super) struct Explorer {
     pub machine: Box<Machine>,
-    part: Part,
-    /// The machine's clock when the part's choices had been made.
-    pub arrived_at: Option<u64>,
+    /// The part, until its choices have been made.
+    destination: Option<Part>,
 }
 
 impl Explorer {
     /// `machine` is at its start, or at its first choice.
     pub fn new(mut machine: Box<Machine>, part: Part) -> Self {
-        let arrived_at = (part.depth() == 0).then(|| machine.clock());
-        machine.steer(if arrived_at.is_some() { usize::MAX } else { 0 });
-        Self { machine, part, arrived_at }
+        if part.depth() == 0 {
+            machine.stop_steering();
+            return Self::within(machine);
+        }
+        machine.steer(0);
+        Self { machine, destination: Some(part) }
+    }
+
+    /// Explores all that `machine` has left.
+    pub fn within(machine: Box<Machine>) -> Self {
+        Self { machine, destination: None }
     }
 
     pub fn next(&mut self, limits: &Limits, query: &Query) -> Option<Item> {
-        let event = self.run(limits, u64::MAX, usize::MAX);
+        let event = self.run(limits, u64::MAX);
         report(&mut self.machine, event, query)
     }
 
-    /// Runs for about `slice` steps. Once it has arrived, it reports choices past `horizon`.
-    pub fn run(&mut self, limits: &Limits, slice: u64, horizon: usize) -> Event {
-        loop {
-            let event = self.machine.run(limits, slice);
-            if self.arrived_at.is_some() || matches!(event, Event::Limit(_) | Event::Error(_) | Event::Yield)
-            {
-                return event;
+    /// Searches depth first for about `slice` steps.
+    pub fn run(&mut self, limits: &Limits, slice: u64) -> Event {
+        if self.destination.is_some() {
+            match self.travel(limits, slice) {
+                Ok(()) => self.machine.stop_steering(),
+                Err(event) => return event,
             }
+        }
+        self.machine.run(limits, slice)
+    }
+
+    /// Makes the part's choices, unless something else happens first.
+    fn travel(&mut self, limits: &Limits, slice: u64) -> Result<(), Event> {
+        while let Some(part) = &self.destination {
+            let event = self.machine.run(limits, slice);
             let depth = self.machine.depth();
-            let wanted = self
-                .part
-                .path
-                .get(depth)
-                .map(|&only| only..only.saturating_add(1))
-                .or(self.part.last.clone());
+            let wanted = part.path.get(depth).map(|&only| only..only.saturating_add(1)).or(part.last.clone());
             match (event, wanted) {
+                (event @ (Event::Limit(_) | Event::Error(_) | Event::Yield), _) => return Err(event),
+                // A machine that is not steered takes all of them by itself.
+                (Event::Choice(count), Some(wanted)) if wanted == (0..count) => {}
                 (Event::Choice(count), Some(wanted)) if !wanted.is_empty() && wanted.end <= count => {
                     self.machine.dictate(wanted)
                 }
-                _ => return Event::Error(RuntimeError::new(Fault::ForeignPart, None)),
+                _ => return Err(Event::Error(RuntimeError::new(Fault::ForeignPart, None))),
             }
-            if depth + 1 == self.part.depth() {
-                self.arrived_at = Some(self.machine.clock());
-                self.machine.steer(horizon);
-            }
+            self.destination.take_if(|part| depth + 1 == part.depth());
         }
+        Ok(())
     }
+}
+
+/// The parts that share the `alternatives` of the choice at `path` about evenly.
+pub(super) fn divide(path: &[u32], alternatives: Range<u32>, count: usize) -> impl Iterator<Item = Part> {
+    let share = alternatives.len().div_ceil(count);
+    alternatives.clone().step_by(share).map(move |start| Part {
+        path: path.to_vec(),
+        last: Some(start..alternatives.end.min(start + share as u32)),
+    })
 }
 
 /// Divides the tree, shallowest choices first, and leaves out the branches that are found to fail.
@@ -112,7 +127,11 @@ pub(super) fn split(mut root: Box<Machine>, count: usize, limits: &Limits) -> Re
             last => {
                 let event = match last {
                     None => root.run(limits, LONGEST_STRETCH),
-                    Some(_) => Explorer::new(root.clone(), part.clone()).run(limits, LONGEST_STRETCH, 0),
+                    Some(_) => {
+                        let mut explorer = Explorer::new(root.clone(), part.clone());
+                        let detour = explorer.travel(limits, LONGEST_STRETCH).err();
+                        detour.unwrap_or_else(|| explorer.machine.run(limits, LONGEST_STRETCH))
+                    }
                 };
                 match event {
                     Event::Choice(alternatives) => {
@@ -127,11 +146,7 @@ pub(super) fn split(mut root: Box<Machine>, count: usize, limits: &Limits) -> Re
                 }
             }
         };
-        let share = alternatives.len().div_ceil(missing + 1);
-        let starts = alternatives.clone().step_by(share);
-        open.extend(
-            starts.map(|start| Part::new(path.clone(), start..alternatives.end.min(start + share as u32))),
-        );
+        open.extend(divide(&path, alternatives, missing + 1));
     }
     closed.extend(open);
     closed.sort_by_cached_key(|part| {
