@@ -9,6 +9,8 @@ mod blocks;
 mod chunk;
 mod plain;
 mod procedure;
+mod region;
+mod sites;
 
 use std::fmt::Write;
 

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::blocks::{Jumps, Layout};
-use super::procedure::{Number, Procedure, Procedures, cases, literal};
+use super::procedure::{Number, Procedure, Procedures, arms, literal};
 use super::variables;
 use crate::machine::code::{NO_SLOT, Offset, Op, Slot};
 use crate::machine::word::Word;
@@ -130,10 +130,7 @@ fn instruction(procedure: &Procedure, number: Number, jumps: &mut Jumps) -> Stri
             Op::IfCounting { .. } => format!("if c.is_counting {{ {stop} }}"),
             Op::Goto { to } => return go(to),
             Op::Switch { src, other, ref table } => {
-                let arms: String = cases(table, other)
-                    .into_iter()
-                    .map(|(key, to)| format!("Some({key}) => {{ {} }}", go(to)))
-                    .collect();
+                let arms = arms(table, other, &mut go);
                 return format!("match Registers::key(s{src}) {{ {arms} _ => {{ {} }} }}", go(other));
             }
             Op::Enter { src } | Op::Return { src } => return format!("return (s{src}, fuel);"),

@@ -170,10 +170,10 @@ impl<'a> Procedure<'a> {
         self.call(number).is_some_and(|call| call.dst == NO_SLOT && call.callee == Some(self.start))
     }
 
-    /// Whether an instruction is a tail call or a thunk of this very procedure.
-    pub fn repeats_at(&self, number: Number) -> bool {
-        let is_thunk = matches!(self.op(number), Op::Thunk2 { .. } | Op::Thunk6 { .. });
-        self.loops_at(number) || is_thunk && self.callee(number) == Some(self.start)
+    /// Whether an instruction makes a thunk of this very procedure.
+    pub fn delays_itself_at(&self, number: Number) -> bool {
+        matches!(self.op(number), Op::Thunk2 { .. } | Op::Thunk6 { .. })
+            && self.callee(number) == Some(self.start)
     }
 
     pub fn calculation(&self, number: Number) -> Option<Calculation> {
@@ -207,14 +207,14 @@ impl<'a> Procedure<'a> {
     }
 }
 
-/// The keys of a jump table, leaving out those that go to `other`.
-pub(super) fn cases(table: &Table, other: Offset) -> Vec<(i64, Offset)> {
-    let mut cases = match table {
+/// The arms of a `match` on the key of a word, leaving out those that go to `other`.
+pub(super) fn arms(table: &Table, other: Offset, mut go: impl FnMut(Offset) -> String) -> String {
+    let cases = match table {
         Table::Dense { first, targets } => {
             targets.iter().enumerate().map(|(index, &to)| (first + index as i64, to)).collect()
         }
         Table::Sorted(entries) => entries.clone(),
     };
-    cases.retain(|case| case.1 != other);
-    cases
+    let cases = cases.into_iter().filter(|case| case.1 != other);
+    cases.map(|(key, to)| format!("Some({key}) => {{ {} }}", go(to))).collect()
 }

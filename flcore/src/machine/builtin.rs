@@ -25,6 +25,8 @@ pub(crate) struct BuiltIn {
     pub call: Pc,
     /// `[piece, why]`: the code of a paused thunk.
     pub resume: Pc,
+    /// `[x]`: evaluates a speculation that ran out of time, and notes that it has ended.
+    pub overdue: Pc,
     /// `[a, b]`.
     pub unify: Pc,
     /// `[a, b]`.
@@ -110,6 +112,7 @@ fn assemble() -> BuiltIn {
         give: procedure(vec![(1, Op::Return { src: 0 })]),
         call: procedure(vec![(1, tail_apply())]),
         resume: procedure(vec![(2, runtime(Runtime::Resume))]),
+        overdue: procedure(vec![(1, Op::Evaluate { src: 0 }), (1, runtime(Runtime::Vindicate))]),
         unify: procedure(vec![(2, Op::Unify { dst: NO_SLOT, a: 0, b: 1 })]),
         order: order_next.next(),
         order_next,

@@ -229,6 +229,7 @@ pub(crate) enum Op {
 pub(crate) enum Runtime {
     Answer,
     Resume,
+    Vindicate,
     Fork,
     Join,
     Finish,

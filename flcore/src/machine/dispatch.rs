@@ -3,7 +3,7 @@
 use super::Machine;
 use super::code::{NO_SLOT, Op, Slot};
 use super::registers::{Exit, Reason, Registers};
-use super::stack::LINK_SIZE;
+use super::stack::{LINK_SIZE, Link};
 use super::word::{Word, tag};
 use crate::rules::Arithmetic;
 
@@ -120,9 +120,12 @@ impl Registers<'_> {
             }};
         }
         macro_rules! call {
-            ($push:ident, $dst:expr, $distance:expr, $args:expr, $entry:expr) => {{
+            ($flags:expr, $dst:expr, $distance:expr, $args:expr, $entry:expr) => {{
                 let arguments = self.slots($args);
-                self.$push(self.pc.next(), $dst, $distance);
+                self.push(self.pc.next(), Link::new($distance, $dst, $flags));
+                if $flags == Link::MARK {
+                    self.mark();
+                }
                 self.pass(arguments);
                 return self.call($entry);
             }};
@@ -156,10 +159,10 @@ impl Registers<'_> {
                 }
 
                 Op::Call2 { dst, distance, ref args, entry, .. } => {
-                    call!(push, dst, distance.into(), args, entry)
+                    call!(0, dst, distance.into(), args, entry)
                 }
                 Op::Call6 { dst, distance, ref args, entry } => {
-                    call!(push, dst, distance.into(), args, entry)
+                    call!(0, dst, distance.into(), args, entry)
                 }
                 Op::Jump2 { ref args, entry, .. } => jump!(args, entry),
                 Op::Jump4 { ref args, entry, .. } => jump!(args, entry),
@@ -168,7 +171,7 @@ impl Registers<'_> {
                     if !self.may_speculate() {
                         return self.execute();
                     }
-                    call!(push_mark, dst, usize::from(self.pc.next().get().top) + LINK_SIZE, args, entry)
+                    call!(Link::MARK, dst, usize::from(self.pc.next().get().top) + LINK_SIZE, args, entry)
                 }
                 Op::Apply { dst, function, ref args } => {
                     let closure = self.slot(function);

@@ -56,6 +56,7 @@ impl Machine {
             Op::Runtime(operation) => match operation {
                 Runtime::Answer => Err(self.report(Event::Answer)),
                 Runtime::Resume => self.resume(),
+                Runtime::Vindicate => self.vindicate(),
                 Runtime::Fork => self.fork(),
                 Runtime::Join => self.join(),
                 Runtime::Finish => self.finish(),

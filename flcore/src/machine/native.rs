@@ -4,8 +4,9 @@
 //! its thunks. So the interpreter can take over at any instruction, and hand back at the next that has
 //! a native *entry*.
 
-use super::code::{Instruction, NO_SLOT, Pc, Segment, Slot};
-use super::registers::{Exit, Flow, Reason, Registers};
+use super::code::{Instruction, NO_SLOT, Offset, Pc, Segment, Slot};
+use super::registers::{Exit, Flow, Reason, Registers, Slots};
+use super::stack::Link;
 use super::word::Word;
 use super::{Machine, Step};
 
@@ -79,6 +80,20 @@ impl Entries {
 }
 
 impl Pc {
+    /// [`Self::to_thunk`] of instruction `number` of the segment that starts here.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn thunk_at(self, number: Offset) -> Word {
+        self.jump(number).to_thunk()
+    }
+
+    /// [`Self::to_word`] of that instruction.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn word_at(self, number: Offset) -> Word {
+        self.jump(number).to_word()
+    }
+
     /// Its position in the segment that starts at `code`, or a huge number if it is in another.
     #[inline(always)]
     pub fn number(self, code: Self) -> usize {
@@ -164,7 +179,81 @@ impl Plain {
     }
 }
 
+/// Instructions are numbered from `code`, and a `link` is the word of a [`Link`]. The safety conditions are
+/// those of the registers.
+#[allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 impl Registers<'_> {
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn fields(&self, node: Word) -> *mut Slots {
+        debug_assert!(node.address() + node.field_count() <= self.top);
+        self.heap.add(node.address()).cast()
+    }
+
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn arguments(&self, thunk: Word) -> *mut Slots {
+        debug_assert!(self.field(thunk, 0).is_thunk());
+        self.heap.add(thunk.address() + 1).cast()
+    }
+
+    /// Starts a procedure in the current frame. Returns false if the machine needs service first.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn jump_to(&mut self, code: Pc, entry: Offset) -> bool {
+        self.pc = code.jump(entry);
+        self.spend()
+    }
+
+    /// The same in a new frame.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn call_at<const N: usize>(
+        &mut self,
+        code: Pc,
+        entry: Offset,
+        resume: Offset,
+        link: u64,
+        arguments: [Word; N],
+    ) -> bool {
+        let link = Link(Word(link));
+        self.push(code.jump(resume), link);
+        if link.has(Link::MARK) {
+            self.mark();
+        }
+        self.pass(arguments);
+        self.jump_to(code, entry) && self.has_stack()
+    }
+
+    /// If a pending word is a thunk of `entry`, and no service is due, opens a frame for it. The caller
+    /// then goes on at `entry` by itself.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn enter(&mut self, code: Pc, entry: Offset, resume: Offset, link: u64, word: Word) -> bool {
+        let link = Link(Word(link));
+        let has_room = self.fp.cast::<Word>().wrapping_add(link.distance()) <= self.stack_limit.cast();
+        let has_entered = self.field(word, 0) == code.thunk_at(entry) && self.fuel > 0 && has_room;
+        if has_entered {
+            self.fuel -= 1;
+            self.push(code.jump(resume), link);
+            self.set(-3, word);
+        }
+        has_entered
+    }
+
+    /// If the current frame was opened with these, updates its thunk and closes it. The caller then goes
+    /// on at `resume` by itself.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn leave_to(&mut self, resume: Pc, link: u64, value: Word) -> bool {
+        let has_left =
+            self.get(-1).0 == link && self.get(-2) == resume.to_word() && self.update(self.get(-3), value);
+        if has_left {
+            self.pop(Link(Word(link)));
+        }
+        has_left
+    }
+
     /// Leaves the current instruction to the code that has it.
     #[inline(always)]
     pub fn elsewhere(&mut self) -> Exit {

@@ -16,12 +16,12 @@
 //!   and the slots that an instruction reads were written before.
 //! - A pointer word is made together with its object, whose size it carries, and is followed only after
 //!   a test of its tag or shape. The collector and backtracking keep reachable objects below `top`.
-//! - `top` is at most the heap's `limit` before an allocation here, and at least
+//! - `top` is at most the heap's `limit` before a few words are allocated here, and at least
 //!   [`SLACK`](super::heap::SLACK) words follow the limit.
 
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
-use super::code::{NO_SLOT, Pc, Slot};
+use super::code::{NARROW_FRAME, NO_SLOT, Pc, Slot};
 use super::heap::TrailEntry;
 use super::stack::{LINK_SIZE, Link};
 use super::word::{Address, Kind, Word, tag};
@@ -45,11 +45,23 @@ pub(super) enum Reason {
 /// The outcome of an operation that sets `pc`.
 pub type Flow = Result<(), Exit>;
 
+/// The first words of a frame or an object, which native code reaches without a call.
+#[repr(C)]
+#[rustfmt::skip]
+pub struct Slots(
+    pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word,
+    pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word,
+    pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word,
+    pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word, pub Word,
+);
+
+const _: () = assert!(size_of::<Slots>() == size_of::<[Word; NARROW_FRAME as usize]>());
+
 pub struct Registers<'m> {
     pub(super) machine: &'m mut Machine,
     pub pc: Pc,
-    pub(super) fp: *mut Word,
-    stack_limit: *mut Word,
+    pub fp: *mut Slots,
+    pub(super) stack_limit: *mut Slots,
     pub(super) heap: *mut Word,
     pub(super) top: Address,
     pub(super) fuel: i64,
@@ -58,9 +70,9 @@ pub struct Registers<'m> {
 impl<'m> Registers<'m> {
     #[inline(always)]
     pub(super) fn new(machine: &'m mut Machine) -> Self {
-        let null = std::ptr::null_mut();
+        let (null, heap) = (std::ptr::null_mut(), std::ptr::null_mut());
         let mut registers =
-            Self { pc: machine.pc, fp: null, stack_limit: null, heap: null, top: 0, fuel: 0, machine };
+            Self { pc: machine.pc, fp: null, stack_limit: null, heap, top: 0, fuel: 0, machine };
         registers.load();
         registers
     }
@@ -70,8 +82,8 @@ impl<'m> Registers<'m> {
         let machine = &mut *self.machine;
         (self.pc, self.top, self.fuel) = (machine.pc, machine.heap.top, machine.fuel);
         self.heap = machine.heap.words.as_mut_ptr();
-        self.fp = machine.stack.as_mut_ptr().wrapping_add(machine.fp);
-        self.stack_limit = machine.stack.as_mut_ptr().wrapping_add(machine.stack_limit());
+        self.fp = machine.stack.as_mut_ptr().wrapping_add(machine.fp).cast();
+        self.stack_limit = machine.stack.as_mut_ptr().wrapping_add(machine.stack_limit()).cast();
     }
 
     #[inline(always)]
@@ -107,19 +119,21 @@ impl<'m> Registers<'m> {
         Ok(())
     }
 
-    /// A slot, or with a negative index a word of the link.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn get(&self, index: isize) -> Word {
+    #[inline(always)]
+    unsafe fn place(&self, index: isize) -> *mut Word {
         debug_assert!(self.frame_index().wrapping_add_signed(index) < self.machine.stack.len());
-        *self.fp.offset(index)
+        self.fp.cast::<Word>().offset(index)
     }
 
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn set(&mut self, index: isize, word: Word) {
-        debug_assert!(self.frame_index().wrapping_add_signed(index) < self.machine.stack.len());
-        *self.fp.offset(index) = word;
+    /// A slot, or with a negative index a word of the link.
+    #[inline(always)]
+    pub(super) unsafe fn get(&self, index: isize) -> Word {
+        *self.place(index)
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn set(&mut self, index: isize, word: Word) {
+        *self.place(index) = word;
     }
 
     /// Sets the first slots.
@@ -131,9 +145,8 @@ impl<'m> Registers<'m> {
         }
     }
 
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn field(&self, pointer: Word, index: usize) -> Word {
+    #[inline(always)]
+    pub(super) unsafe fn field(&self, pointer: Word, index: usize) -> Word {
         debug_assert!(pointer.address() + index < self.machine.heap.words.len());
         *self.heap.add(pointer.address() + index)
     }
@@ -202,18 +215,12 @@ impl<'m> Registers<'m> {
         true
     }
 
-    /// Opens a frame `distance` slots up, whose result goes to `dst` and on to `resume`.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn push(&mut self, resume: Pc, dst: Slot, distance: usize) {
-        self.push_with(resume, dst, distance, 0);
-    }
-
+    /// Opens a frame whose result goes on to `resume`.
     #[inline(always)]
-    unsafe fn push_with(&mut self, resume: Pc, dst: Slot, distance: usize, flags: u64) {
-        self.fp = self.fp.add(distance);
+    pub(super) unsafe fn push(&mut self, resume: Pc, link: Link) {
+        self.fp = self.place(link.distance() as isize).cast();
         self.set(-2, resume.to_word());
-        self.set(-1, Link::new(distance, dst, flags).0);
+        self.set(-1, link.0);
     }
 
     /// Whether a speculation is to be made, rather than a thunk.
@@ -222,11 +229,9 @@ impl<'m> Registers<'m> {
         self.machine.tentative.skip == 0
     }
 
-    /// [`Self::push`] for a speculation.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn push_mark(&mut self, resume: Pc, dst: Slot, distance: usize) {
-        self.push_with(resume, dst, distance, Link::MARK);
+    /// Makes the frame that was just pushed the innermost mark.
+    #[inline(always)]
+    pub(super) unsafe fn mark(&mut self) {
         let outer = self.machine.tentative.mark;
         if outer == 0 {
             self.machine.tentative.age = 0;
@@ -243,17 +248,15 @@ impl<'m> Registers<'m> {
     }
 
     /// Starts a procedure in the current frame.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn jump(&mut self, entry: Pc) -> Flow {
+    #[inline(always)]
+    pub(super) fn jump(&mut self, entry: Pc) -> Flow {
         self.pc = entry;
         if self.spend() { Ok(()) } else { Err(self.exit(Reason::Service)) }
     }
 
     /// Starts a procedure in a frame that was just pushed.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn call(&mut self, entry: Pc) -> Flow {
+    #[inline(always)]
+    pub(super) fn call(&mut self, entry: Pc) -> Flow {
         self.pc = entry;
         if self.spend() && self.has_stack() { Ok(()) } else { Err(self.exit(Reason::Service)) }
     }
@@ -273,37 +276,32 @@ impl<'m> Registers<'m> {
         let (mut index, arity) = (3, usize::from(entry.get().arity));
         while index < arity {
             // A volatile write keeps this rare loop from being unrolled into something large.
-            self.fp.add(index).write_volatile(self.field(thunk, index + 1));
+            self.place(index as isize).write_volatile(self.field(thunk, index + 1));
             index += 1;
         }
         entry
     }
 
     /// Evaluates the [pending](Self::is_pending) word of `slot`. The current instruction then runs again.
+    #[inline(always)]
+    pub(super) unsafe fn force(&mut self, slot: Slot, word: Word) -> Flow {
+        let link = Link::new(usize::from(self.pc.get().top) + LINK_SIZE, slot, Link::UPDATE);
+        self.force_at(self.pc, link.0.0, word)
+    }
+
+    /// The same for the instruction at `resume`, given the link of the frame that is to do it.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn force(&mut self, slot: Slot, word: Word) -> Flow {
-        let content = self.field(word, 0);
+    pub unsafe fn force_at(&mut self, resume: Pc, link: u64, word: Word) -> Flow {
+        let (content, link) = (self.field(word, 0), Link(Word(link)));
         if content.tag() != tag::THUNK {
-            return self.slow(|machine| machine.demand(slot).map(drop));
+            self.pc = resume;
+            self.set(link.dst() as isize, word);
+            return self.slow(|machine| machine.demand(link.dst()).map(drop));
         }
-        self.push_update(self.pc, slot, usize::from(self.pc.get().top) + LINK_SIZE, word);
-        self.call_thunk(word, content)
-    }
-
-    /// [`Self::push`] for the evaluation of a thunk.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn push_update(&mut self, resume: Pc, dst: Slot, distance: usize, thunk: Word) {
-        self.push_with(resume, dst, distance, Link::UPDATE);
-        self.set(-3, thunk);
-    }
-
-    /// Starts on a thunk, whose first word is `content`, in a frame that was just pushed.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn call_thunk(&mut self, thunk: Word, content: Word) -> Flow {
-        let entry = self.open(thunk, content);
+        self.push(resume, link);
+        self.set(-3, word);
+        let entry = self.open(word, content);
         self.call(entry)
     }
 
@@ -331,17 +329,25 @@ impl<'m> Registers<'m> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn leave(&mut self, value: Word) -> Flow {
         let link = Link(self.get(-1));
-        match link.0.0 & Link::ANY {
-            Link::UPDATE if self.update(self.get(-3), value) => {}
-            0 => {}
-            Link::MARK => self.machine.tentative.mark = self.get(-3).as_count(),
-            Link::BOTTOM => return self.leave_to_frozen(value),
-            _ => return self.slow(|machine| machine.leave(value)),
+        // Tests of single bits, since a `match` would become a second indirect jump for each return.
+        if link.has(Link::ANY & !Link::UPDATE) {
+            match link.0.0 & Link::ANY {
+                Link::MARK => self.machine.tentative.mark = self.get(-3).as_count(),
+                Link::BOTTOM => return self.leave_to_frozen(value),
+                _ => return self.slow(|machine| machine.leave(value)),
+            }
+        } else if link.has(Link::UPDATE) && !self.update(self.get(-3), value) {
+            return self.slow(|machine| machine.leave(value));
         }
         self.pc = Pc::from_return_address(self.get(-2));
-        self.fp = self.fp.sub(link.distance());
+        self.pop(link);
         self.set(link.dst() as isize, value);
         Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn pop(&mut self, link: Link) {
+        self.fp = self.place(-(link.distance() as isize)).cast();
     }
 
     /// [`Op::Apply`](super::code::Op) with a word that is not [pending](Self::is_pending).
@@ -354,12 +360,12 @@ impl<'m> Registers<'m> {
             return self.slow(Machine::execute);
         }
         if dst != NO_SLOT {
-            self.push(self.pc.next(), dst, usize::from(self.pc.next().get().top) + LINK_SIZE);
+            self.push(self.pc.next(), Link::new(usize::from(self.pc.next().get().top) + LINK_SIZE, dst, 0));
         }
         self.pass(arguments);
         let mut index = 1;
         while index < closure.size() {
-            self.fp.add(N + index - 1).write_volatile(self.field(closure, index));
+            self.place((N + index - 1) as isize).write_volatile(self.field(closure, index));
             index += 1;
         }
         self.call(entry)

@@ -78,7 +78,7 @@ impl Registers<'_> {
     /// Makes a saved frame the only one on the stack.
     #[inline(always)]
     unsafe fn thaw(&mut self, frame: Word, slots: u32) {
-        self.fp = self.machine.stack.as_mut_ptr().add(LINK_SIZE);
+        self.fp = self.machine.stack.as_mut_ptr().add(LINK_SIZE).cast();
         self.set(-1, Link::new(0, 0, Link::BOTTOM).0);
         (self.machine.frozen, self.pc) =
             (self.field(frame, 0), Pc::from_return_address(self.field(frame, 1)));
@@ -145,22 +145,7 @@ impl Registers<'_> {
         if a.tag() != tag::CONSTRUCTOR || b.tag() != tag::CONSTRUCTOR {
             return a != b && a.orders_with(b);
         }
-        if a.shape() != b.shape() {
-            return true;
-        }
-        for index in 0..a.arity() {
-            // Binding a variable that nothing waits for or watches is not something that can be seen.
-            let is_passive =
-                |word: Word| word.is_atom() || word.is_reference() && self.field(word, 0) == Word::UNBOUND;
-            let (left, right) = (self.resolve(self.field(a, index)), self.resolve(self.field(b, index)));
-            if !is_passive(left) || !is_passive(right) {
-                break;
-            }
-            if left != right && !left.is_reference() && !right.is_reference() {
-                return self.machine.threads.watches == Word::NIL;
-            }
-        }
-        false
+        a.shape() != b.shape() || fields_clash(self.heap, a, b) && self.machine.threads.watches == Word::NIL
     }
 
     /// [`Op::Unify`](super::code::Op). Returns false if the caller is to [fail](Self::fail).
@@ -183,6 +168,36 @@ impl Registers<'_> {
         }
         Ok(true)
     }
+}
+
+/// Whether two nodes of one shape have different atoms in some field, and before it only atoms and
+/// variables that nothing waits for. Binding those is not something that can be seen.
+///
+/// It is a function of its own so that its loop has the registers to itself.
+#[inline(never)]
+unsafe fn fields_clash(heap: *const Word, a: Word, b: Word) -> bool {
+    // The value of a field, or else what its last cell holds.
+    let peek = |address: usize| {
+        let mut word = *heap.add(address);
+        while word.is_reference() {
+            word = *heap.add(word.address());
+        }
+        word
+    };
+    let is_passive = |word: Word| word == Word::UNBOUND || word.is_atom();
+    for index in 0..a.arity() {
+        let (left, right) = (peek(a.address() + index), peek(b.address() + index));
+        if left == Word::UNBOUND {
+            if !is_passive(right) {
+                break;
+            }
+        } else if !left.is_atom() {
+            break;
+        } else if right != Word::UNBOUND && right != left {
+            return right.is_atom();
+        }
+    }
+    false
 }
 
 enum Flat {

@@ -17,11 +17,12 @@ use super::{Machine, POLL_INTERVAL, Step, Stop, builtin};
 /// How many polls a speculation may last before any has run out of time.
 const FIRST_PATIENCE: u64 = 4;
 
-/// Up to this patience, none is skipped. What is skipped adds to the work of the next speculation, so
-/// a loop with long turns would otherwise never catch up with its accumulator.
+/// Up to this patience, none is skipped. What is skipped adds to the work of the next speculation, and
+/// a loop with long turns has to catch up with its accumulator.
 const TRUSTED_POLLS: u64 = 1024;
 
-/// After a speculation has run out of time, one is skipped for each this many further polls.
+/// After a speculation has run out of time, one is skipped for each this many further polls, unless an
+/// earlier one has just turned out to be long rather than endless.
 const POLLS_PER_SKIP: u64 = 32;
 
 /// A turn lasts one more poll for each this many words that the last one had to pause.
@@ -39,6 +40,8 @@ pub(super) struct Tentative {
     patience: u64,
     /// Speculations still to be left as thunks. Endless ones thus cost a bounded amount each.
     pub skip: u64,
+    /// Whether a speculation that ran out of time has ended since the last one did.
+    is_vindicated: bool,
     /// Polls left for the outermost test.
     turn: usize,
     turn_length: usize,
@@ -60,6 +63,7 @@ impl Default for Tentative {
             age: 0,
             patience: FIRST_PATIENCE,
             skip: 0,
+            is_vindicated: false,
             turn: 0,
             turn_length: 1,
             resumed: 0,
@@ -211,9 +215,7 @@ impl Machine {
             }
             self.tentative.age = 0;
             if outermost != self.tentative.outer_test {
-                self.tentative.skip = self.tentative.patience.saturating_sub(TRUSTED_POLLS) / POLLS_PER_SKIP;
-                self.tentative.patience *= 4;
-                self.pause(outermost, Pause::Interrupted);
+                self.give_up_speculation(outermost);
                 return true;
             }
         }
@@ -229,6 +231,25 @@ impl Machine {
             (1 + (self.fp - state.outer_test) / WORDS_PER_POLL).max(state.turn_length * 7 / 8);
         self.pause(self.tentative.outer_test, Pause::Interrupted);
         true
+    }
+
+    /// Pauses the speculation at `mark`, which has run out of time.
+    fn give_up_speculation(&mut self, mark: usize) {
+        let state = &mut self.tentative;
+        if !std::mem::take(&mut state.is_vindicated) {
+            state.skip = state.patience.saturating_sub(TRUSTED_POLLS) / POLLS_PER_SKIP;
+        }
+        state.patience = state.patience.saturating_mul(4);
+        let dst = self.link(mark).dst();
+        self.pause(mark, Pause::Interrupted);
+        let overdue = self.heap.put(Word::REFERENCE, [builtin::code().overdue.to_thunk(), self.slot(dst)]);
+        self.set(dst, overdue);
+    }
+
+    /// [`Runtime::Vindicate`](super::code::Runtime): returns slot 0, the value of an overdue speculation.
+    pub(super) fn vindicate(&mut self) -> Step {
+        (self.tentative.skip, self.tentative.is_vindicated) = (0, true);
+        self.leave(self.heap.resolve(self.slot(0)))
     }
 
     /// Pauses all frames from the current one down to the one at `mark`, and returns from that.

@@ -171,7 +171,8 @@ impl Word {
     /// Whether it is a small integer, a character or a constant.
     #[inline(always)]
     pub const fn is_atom(self) -> bool {
-        self.is_small() || self.tag() == tag::CHAR || self.0 & 0x3fff == tag::CONSTRUCTOR
+        // A character differs from a constant in one bit of its tag.
+        self.is_small() || self.0 & 0x3fff & !(tag::CHAR ^ tag::CONSTRUCTOR) == tag::CONSTRUCTOR
     }
 
     #[inline(always)]

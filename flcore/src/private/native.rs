@@ -6,7 +6,7 @@ pub use std::option::Option::{None, Some};
 
 pub use crate::machine::code::Pc;
 pub use crate::machine::native::{Computed, Context, Ended, Native, Plain};
-pub use crate::machine::registers::Registers;
+pub use crate::machine::registers::{Registers, Slots};
 pub use crate::machine::word::Word;
 use crate::{Builder, Program};
 
