@@ -10,7 +10,7 @@ use serde_json::json;
 
 use crate::failure::Failure;
 use crate::json::{self, Ending};
-use crate::options::{Limits, Stats, Take, Timeout};
+use crate::options::{Limits, Stats, Take};
 use crate::output;
 use crate::progress::Progress;
 
@@ -29,8 +29,6 @@ pub struct SearchOptions {
     pub stats: Stats,
     #[command(flatten)]
     pub limits: Limits,
-    #[command(flatten)]
-    pub timeout: Timeout,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -57,7 +55,7 @@ impl SearchOptions {
     }
 
     pub fn start(&self, query: &Query) -> Search {
-        let search = self.limits.search(query, self.timeout);
+        let search = self.limits.search(query);
         match self.search {
             Order::Dfs => search.threads(self.threads.get()),
             Order::Bfs => search.strategy(Strategy::BreadthFirst),

@@ -46,6 +46,7 @@ impl Cost {
         let meter = flpe::cost(&self.input.program()?, &self.goal.text)?
             .max_steps(self.limits.max_steps.unwrap_or(Meter::DEFAULT_MAX_STEPS))
             .max_memory(self.limits.bytes());
+        let meter = self.limits.timeout.into_iter().fold(meter, Meter::timeout);
         let mut out = output::stdout();
         let print = |item: Result<Measurement, flpe::Error>| {
             let measurement = item?;

@@ -56,6 +56,7 @@ impl From<Limit> for Failure {
             Limit::Steps => "max-steps",
             Limit::Memory => "max-memory",
             Limit::Time => "timeout",
+            Limit::Depth => "depth",
             _ => return Self::Runtime(limit.to_string()),
         };
         Self::Limit { message: limit.to_string(), option }

@@ -12,7 +12,7 @@ use serde_json::json;
 use crate::failure::Failure;
 use crate::input::{AnyFile, Language};
 use crate::json::{self, Ending};
-use crate::options::{Json, Limits, Stats, Take, Timeout};
+use crate::options::{Json, Limits, Stats, Take};
 use crate::progress::Progress;
 use crate::{answers, check, output};
 
@@ -50,8 +50,6 @@ pub struct Narrow {
     stats: Stats,
     #[command(flatten)]
     limits: Limits,
-    #[command(flatten)]
-    timeout: Timeout,
     /// Cut derivations off after N narrowing steps
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
@@ -65,14 +63,13 @@ fn strategy() -> impl TypedValueParser<Value = Standard> {
 impl Narrow {
     pub fn execute(&self) -> Result<(), Failure> {
         let goal = self.goal()?;
-        let progress = Progress::of_answers("narrowing");
         let mut search = goal
             .narrow(self.strategy)
             .normalize(self.normalize)
             .max_depth(self.depth.unwrap_or(usize::MAX))
             .max_steps(self.limits.steps())
             .max_memory(self.limits.bytes())
-            .timeout(self.timeout.time.unwrap_or(Duration::MAX));
+            .timeout(self.limits.timeout.unwrap_or(Duration::MAX));
         let completeness = search.completeness();
         if completeness.verdict() != Verdict::Yes {
             output::remark(format_args!("warning: on this system, `{}` {completeness}", self.strategy));
@@ -80,8 +77,11 @@ impl Narrow {
             output::remark(format_args!("note: on this system, `{}` {completeness} only", self.strategy));
         }
         let mut out = output::stdout();
+        let watched = search.canceller();
         let (count, result) =
-            answers::print_all(&mut search, self.take, progress, |item| self.print(&goal, item, &mut out));
+            answers::print_all(&mut search, self.take, Progress::of_search(watched), |item| {
+                self.print(&goal, item, &mut out)
+            });
         if self.stats.is_on {
             self.print_statistics(count, &search, &mut out)?;
         }
@@ -119,7 +119,7 @@ impl Narrow {
             }
             Err(suspended @ NarrowError::Suspended(_)) => writeln!(out, "{suspended}")?,
             Err(NarrowError::Limit(limit)) => return Err((*limit).into()),
-            Err(depth) => return Err(Failure::Limit { message: depth.to_string(), option: "depth" }),
+            Err(other) => return Err(Failure::Runtime(other.to_string())),
         }
         // The next solution may be long in coming.
         out.flush()?;

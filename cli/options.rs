@@ -35,6 +35,9 @@ pub struct Limits {
     /// Stop when the search needs more memory than this
     #[arg(long, value_name = "MIB", default_value_t = flcore::DEFAULT_MAX_MEMORY >> 20)]
     pub max_memory: usize,
+    /// Stop after searching for this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
 }
 
 impl Limits {
@@ -47,18 +50,10 @@ impl Limits {
     }
 
     /// A search of `query` within these limits.
-    pub fn search(self, query: &Query, timeout: Timeout) -> Search {
+    pub fn search(self, query: &Query) -> Search {
         let search = query.search().max_steps(self.steps()).max_memory(self.bytes());
-        timeout.time.into_iter().fold(search, Search::timeout)
+        self.timeout.into_iter().fold(search, Search::timeout)
     }
-}
-
-#[derive(Args, Clone, Copy)]
-#[command(next_help_heading = "Limits")]
-pub struct Timeout {
-    /// Stop after searching for this long
-    #[arg(id = "timeout", long, value_name = "SECONDS", value_parser = seconds)]
-    pub time: Option<Duration>,
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

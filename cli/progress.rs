@@ -78,7 +78,7 @@ impl Progress {
         Self::start(move |answers| format!("{activity}: {answers}"))
     }
 
-    /// For a search on the machine.
+    /// For a search that can be watched.
     pub fn of_search(watched: Canceller) -> Self {
         Self::start(move |answers| {
             let statistics = watched.statistics();

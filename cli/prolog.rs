@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::{Args, ValueEnum};
-use flcore::prolog::{Error, Optimization, Options};
+use flcore::prolog::{Optimization, TranslateError, Translator};
 
 use crate::failure::Failure;
 use crate::input::RuleFile;
@@ -48,7 +48,7 @@ enum Part {
 
 impl Prolog {
     pub fn execute(&self) -> Result<(), Failure> {
-        let mut translation = Options::new().direct(self.direct);
+        let mut translation = Translator::new().direct(self.direct);
         for part in &self.without {
             translation = match part {
                 Part::Sharing => translation.sharing(false),
@@ -61,11 +61,10 @@ impl Prolog {
         if let Some(take) = self.take.most {
             translation = translation.take(take.get());
         }
-        let text =
-            translation.translate(&self.input.program()?, &self.goal.text).map_err(|error| match error {
-                Error::Goal(diagnostics) => Failure::BadInput(diagnostics),
-                error => Failure::BadCall(error.to_string()),
-            })?;
+        let text = translation.run(&self.input.program()?, &self.goal.text).map_err(|error| match error {
+            TranslateError::Invalid(diagnostics) => Failure::BadInput(diagnostics),
+            error => Failure::BadCall(error.to_string()),
+        })?;
         if self.direct {
             output::remark(
                 "warning: flattened predicates are strict, so they may fail, loop or repeat an answer where \

@@ -11,7 +11,7 @@ use crate::answers::remark_statistics;
 use crate::diagram::{Diagram, Drawing, Shape};
 use crate::failure::Failure;
 use crate::input::RuleFile;
-use crate::options::{Goal, Limits, Stats, Take, Timeout};
+use crate::options::{Goal, Limits, Stats, Take};
 use crate::output;
 use crate::progress::Progress;
 
@@ -36,8 +36,6 @@ pub struct Trace {
     stats: Stats,
     #[command(flatten)]
     limits: Limits,
-    #[command(flatten)]
-    timeout: Timeout,
     /// Stop after N nodes
     #[arg(long, value_name = "N", default_value = "200")]
     max_nodes: NonZeroUsize,
@@ -49,7 +47,7 @@ pub struct Trace {
 impl Trace {
     pub fn execute(&self) -> Result<(), Failure> {
         let query = self.input.program()?.query(&self.goal.text)?;
-        let (mut trace, mut answers) = (self.limits.search(&query, self.timeout).trace(), 0);
+        let (mut trace, mut answers) = (self.limits.search(&query).trace(), 0);
         let mut diagram = self.drawing.start(output::stdout())?;
         let result = self.draw(&mut trace, &mut diagram, &mut answers);
         diagram.finish()?;

@@ -4,7 +4,7 @@ use clap::Args;
 use flcore::Program;
 use flcore::rules::{Function, Literal};
 use flcore::term::{self, Term, Var};
-use flcore::tree::{DefinitionalTree, Evaluation, Symbol, TreeError};
+use flcore::tree::{DefinitionalTree, Evaluation, Head, TreeError};
 use flcore::types::{ConstructorId, Declarations};
 
 use crate::diagram::{Drawing, Shape};
@@ -109,27 +109,27 @@ fn numbered(term: &Term) -> impl std::fmt::Display {
 
 impl Pattern {
     /// With `symbol`, applied to new variables, at `position`.
-    fn with(&self, position: &term::Position, symbol: Symbol, declarations: &Declarations) -> Self {
+    fn with(&self, position: &term::Position, symbol: Head, declarations: &Declarations) -> Self {
         let variables = self.variables + symbol.arity() as u32;
         let fields = (self.variables..variables).map(|index| Var::new(index).into());
         let part = match symbol {
-            Symbol::Literal(Literal::Int(number)) => Term::int(number),
-            Symbol::Literal(Literal::Char(character)) => Term::char(character),
-            Symbol::Constructor(id, _) => Term::app(constructor(id, declarations), fields),
+            Head::Literal(Literal::Int(number)) => Term::int(number),
+            Head::Literal(Literal::Char(character)) => Term::char(character),
+            Head::Constructor(id, _) => Term::app(constructor(id, declarations), fields),
             other => Term::app(&*format!("{other:?}"), fields),
         };
         Self { call: self.call.replace_at(position, part).expect("the position is the pattern's"), variables }
     }
 }
 
-fn constructor(id: ConstructorId, declarations: &Declarations) -> term::Symbol {
+fn constructor(id: ConstructorId, declarations: &Declarations) -> term::Head {
     let declared = &declarations.constructors[id.index()];
     match (id, &declared.field_names) {
-        (ConstructorId::NIL, _) => term::Symbol::NIL,
-        (ConstructorId::CONS, _) => term::Symbol::CONS,
-        (ConstructorId::TUPLE, _) => term::Symbol::TUPLE,
-        (_, Some(names)) => term::Symbol::new(declared.name.clone()).with_fields(names.iter().cloned()),
-        (_, None) => term::Symbol::new(declared.name.clone()),
+        (ConstructorId::NIL, _) => term::Head::NIL,
+        (ConstructorId::CONS, _) => term::Head::CONS,
+        (ConstructorId::TUPLE, _) => term::Head::TUPLE,
+        (_, Some(names)) => term::Head::new(declared.name.clone()).with_fields(names.iter().cloned()),
+        (_, None) => term::Head::new(declared.name.clone()),
     }
 }
 

@@ -7,7 +7,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use flcore::prolog::Options;
+use flcore::prolog::Translator;
 use flcore::{Program, Term};
 
 const PEANO: &str = "
@@ -33,7 +33,7 @@ const TIMER: &str = "
 type Numbers<'a> = &'a [(&'a str, usize)];
 type Seconds = Result<f64, Box<dyn Error>>;
 
-fn in_prolog(options: &Options, program: &Program, goal: &str, numbers: Numbers<'_>) -> Seconds {
+fn in_prolog(options: &Translator, program: &Program, goal: &str, numbers: Numbers<'_>) -> Seconds {
     let numbers: Vec<String> = numbers.iter().map(|(name, value)| format!("{name} - {value}")).collect();
     let run = format!("load_files(goal, [stream(user_input)]), timed([{}])", numbers.join(", "));
     let mut swipl = Command::new("swipl");
@@ -42,7 +42,7 @@ fn in_prolog(options: &Options, program: &Program, goal: &str, numbers: Numbers<
         .stdin(Stdio::piped())
         .stdout(Stdio::piped());
     let mut child = swipl.spawn().map_err(|error| format!("cannot start `swipl`: {error}"))?;
-    write!(child.stdin.take().ok_or("no pipe")?, "{}{TIMER}", options.translate(program, goal)?)?;
+    write!(child.stdin.take().ok_or("no pipe")?, "{}{TIMER}", options.run(program, goal)?)?;
     Ok(String::from_utf8(child.wait_with_output()?.stdout)?.trim().parse()?)
 }
 
@@ -63,7 +63,7 @@ fn on_machine(program: &Program, goal: &str, numbers: Numbers<'_>) -> Seconds {
 /// Prints the milliseconds to the first answer of each goal.
 fn table(
     program: &Program,
-    columns: [(&str, Options); 3],
+    columns: [(&str, Translator); 3],
     rows: &[(String, String, Numbers<'_>)],
 ) -> Result<(), Box<dyn Error>> {
     let chosen: Vec<String> = std::env::args().skip(1).collect();
@@ -87,7 +87,7 @@ fn table(
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (lazy, direct) = (Options::new(), Options::new().direct(true));
+    let (lazy, direct) = (Translator::new(), Translator::new().direct(true));
     let goals: [(&str, &str, Numbers<'_>); 5] = [
         ("10000 ≤ 10000 + 10000", "leq(a, add(a, a)) =:= true", &[("a", 10_000)]),
         ("1000 ≤ x + x", "leq(a, add(x, x)) =:= true", &[("a", 1000)]),

@@ -38,9 +38,9 @@ impl Pager {
         self.search.set_max_steps(options.limits.steps());
         self.search.set_max_memory(options.limits.bytes());
         // A search without a timeout does not read the clock, so it is given none until it must.
-        self.has_timeout |= options.timeout.time.is_some();
+        self.has_timeout |= options.limits.timeout.is_some();
         if self.has_timeout {
-            self.search.set_timeout(options.timeout.time.unwrap_or(Duration::MAX));
+            self.search.set_timeout(options.limits.timeout.unwrap_or(Duration::MAX));
         }
         let (watch, mut out) = (Watch::over(self.search.canceller()), output::stdout());
         let printed = self.print_page(take, &watch, &mut out);

@@ -55,7 +55,7 @@ impl Settings {
             }
             "max-memory" => (number(value).map(|size| search.limits.max_memory = size), "a number of MiB"),
             "timeout" => (
-                optional(value, |text| options::seconds(text).ok()).map(|time| search.timeout.time = time),
+                optional(value, |text| options::seconds(text).ok()).map(|time| search.limits.timeout = time),
                 "a number of seconds, or none",
             ),
             _ => return Err(Failure::BadCall(format!("there is no setting `{name}`; :set lists them"))),
@@ -85,7 +85,7 @@ impl Display for Settings {
             Some(if search.stats.is_on { "on" } else { "off" }.to_owned()),
             search.limits.max_steps.map(|steps| steps.to_string()),
             Some(search.limits.max_memory.to_string()),
-            search.timeout.time.map(|time| time.as_secs_f64().to_string()),
+            search.limits.timeout.map(|time| time.as_secs_f64().to_string()),
         ];
         let lines = NAMES.iter().zip(values);
         let lines =

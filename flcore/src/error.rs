@@ -50,6 +50,9 @@ pub enum Limit {
     /// See [`Search::timeout`](crate::Search::timeout).
     #[error("the search reached its time limit")]
     Time,
+    /// All that is left lies below [`Narrowing::max_depth`](crate::narrowing::Narrowing::max_depth).
+    #[error("the search reached its depth limit")]
+    Depth,
     /// See [`Search::canceller`](crate::Search::canceller).
     #[error("the search was cancelled")]
     Cancelled,
@@ -63,22 +66,29 @@ pub struct RuntimeError {
 }
 
 /// The kinds of [`RuntimeError`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RuntimeErrorKind {
     /// A result does not fit in an `i64`.
+    #[error("arithmetic overflow: the result does not fit in `i64`")]
     Overflow,
     /// `/` or `%` by zero.
+    #[error("division by zero")]
     DivisionByZero,
     /// Functions or opaque values were compared or unified.
+    #[error("functions and opaque values cannot be compared or unified")]
     Incomparable,
     /// Data from the host does not have the type that the rules give it.
+    #[error("a value from the host has another type than it is used at")]
     Type,
     /// An `extern` function was called that has no implementation.
+    #[error("this `extern` function has no implementation")]
     Unimplemented,
     /// An `extern` function panicked.
+    #[error("the host panicked")]
     Panic,
     /// A [`Part`](crate::Part) is not one of this query's.
+    #[error("this part is not from a search of the same query and program")]
     ForeignPart,
 }
 
@@ -128,17 +138,13 @@ impl fmt::Display for RuntimeError {
             write!(f, "in `{function}`: ")?;
         }
         match &self.fault {
-            Fault::Overflow => f.write_str("arithmetic overflow: the result does not fit in `i64`"),
-            Fault::DivisionByZero => f.write_str("division by zero"),
             Fault::ComparesFunctions => f.write_str("functions cannot be compared or unified"),
             Fault::ComparesOpaque => f.write_str("opaque values cannot be compared or unified"),
-            Fault::IllTyped => f.write_str("a value from the host has another type than it is used at"),
             Fault::Argument(error) => write!(f, "the host cannot take an argument: {error}"),
             Fault::Result(error) => write!(f, "the host's result does not fit the signature: {error}"),
-            Fault::Unimplemented => f.write_str("this `extern` function has no implementation"),
             Fault::Panic(message) => write!(f, "the host panicked: {message}"),
             Fault::Host(error) => error.fmt(f),
-            Fault::ForeignPart => f.write_str("this part is not from a search of the same query and program"),
+            _ => self.kind().fmt(f),
         }
     }
 }

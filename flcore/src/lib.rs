@@ -69,6 +69,7 @@ mod error;
 mod generate;
 mod host;
 mod machine;
+mod preorder;
 mod program;
 mod query;
 mod search;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use flcore::{Diagnostics, Limit, SearchError};
+use flcore::{Diagnostics, Limit, RuntimeErrorKind, SearchError};
 
 /// Why a program could not be measured or transformed.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -21,10 +21,11 @@ pub enum Error {
     #[error(transparent)]
     Limit(Limit),
     /// A measured goal ran into a run-time error.
-    #[error("{0}")]
-    Runtime(&'static str),
+    #[error(transparent)]
+    Runtime(RuntimeErrorKind),
     /// A measured goal called an `extern` function, and the call went wrong.
     #[error("cannot run the `extern` function `{function}`: {cause}")]
+    #[non_exhaustive]
     Extern {
         /// Its name.
         function: Arc<str>,

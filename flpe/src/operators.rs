@@ -2,19 +2,22 @@
 
 use std::cmp::Ordering;
 
+use flcore::RuntimeErrorKind;
 use flcore::flat::{Arithmetic, Comparison};
 
-/// The result, or the message of the run-time error.
-pub(crate) fn calculate(operator: Arithmetic, left: i64, right: i64) -> Result<i64, &'static str> {
+/// The result, or the run-time error.
+pub(crate) fn calculate(operator: Arithmetic, left: i64, right: i64) -> Result<i64, RuntimeErrorKind> {
     let result = match operator {
-        Arithmetic::Divide | Arithmetic::Remainder if right == 0 => return Err("division by zero"),
+        Arithmetic::Divide | Arithmetic::Remainder if right == 0 => {
+            return Err(RuntimeErrorKind::DivisionByZero);
+        }
         Arithmetic::Add => left.checked_add(right),
         Arithmetic::Subtract => left.checked_sub(right),
         Arithmetic::Multiply => left.checked_mul(right),
         Arithmetic::Divide => left.checked_div(right),
         Arithmetic::Remainder => left.checked_rem(right),
     };
-    result.ok_or("arithmetic overflow: the result does not fit in `i64`")
+    result.ok_or(RuntimeErrorKind::Overflow)
 }
 
 /// Whether `comparison` is true of operands that stand in this order.

@@ -6,5 +6,5 @@ use flcore::{Diagnostics, Program, Source};
 
 /// The program that `module` prints as, with the `extern` implementations of `original`.
 pub(crate) fn rebuild(original: &Program, module: &impl Display) -> Result<Program, Diagnostics> {
-    original.hosts().source(Source::new("<transformed>", module.to_string())).build()
+    Program::builder().functions_of(original).source(Source::new("<transformed>", module.to_string())).build()
 }

@@ -34,7 +34,7 @@ fn the_depth_limit_repeats_until_it_is_raised() {
     assert_eq!(search.next().unwrap().unwrap().to_string(), "{X = 0, Y = s(0)}");
     assert!(matches!(
         [search.next(), search.next()],
-        [Some(Err(NarrowError::Depth)), Some(Err(NarrowError::Depth))]
+        [Some(Err(NarrowError::Limit(Limit::Depth))), Some(Err(NarrowError::Limit(Limit::Depth)))]
     ));
     search.set_max_depth(2);
     assert_eq!(outcome(search), ["{X = s(0), Y = 0}"]);

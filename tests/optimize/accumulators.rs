@@ -35,7 +35,7 @@ fn the_five_stages_of_section_4_2() {
         "f_dl([x, ..xs], y) if (y5, acc) =:= g_dl(xs) && (y6, [x, ..y5]) =:= f_dl(xs, y) => (y6, acc);",
         "f_acc([x, ..xs], y, acc) => y6 where y5 = g_acc(xs, acc), y6 = f_acc(xs, y, [x, ..y5]);",
     ];
-    for (stage, rule) in Stage::ALL.into_iter().zip(recursive) {
+    for (&stage, rule) in Stage::ALL.iter().zip(recursive) {
         assert!(report.stage(stage).lines().any(|line| line == rule), "{}", report.stage(stage));
     }
     assert_eq!(

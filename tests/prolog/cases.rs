@@ -1,6 +1,6 @@
 //! The case files.
 
-use flcore::prolog::{Construct, Error, Optimization, Options};
+use flcore::prolog::{Construct, Optimization, TranslateError, Translator};
 use testkit::{CaseFile, Outcome};
 
 use crate::systems::{Batch, Run, gnu, lacks, swi};
@@ -10,7 +10,7 @@ const ENDLESS_DEMANDS: [&str; 2] =
     ["(or(forever(), true), or(true, forever()))", "zero_product(forever(), slow_zero(5000))"];
 
 /// Each depth-first goal of `folder` whose translation `keep` accepts, with what the machine gives for it.
-fn batch(folder: &str, options: &Options, keep: impl Fn(&str, &str) -> bool) -> Batch {
+fn batch(folder: &str, options: &Translator, keep: impl Fn(&str, &str) -> bool) -> Batch {
     let mut batch = Batch::default();
     for file in CaseFile::all_in(folder) {
         if file.path.ends_with("large.fl") || file.path.ends_with("values.fl") {
@@ -22,13 +22,13 @@ fn batch(folder: &str, options: &Options, keep: impl Fn(&str, &str) -> bool) -> 
                 continue;
             }
             let take = case.flag("--take").map_or(1000, |take| take.parse().unwrap());
-            match options.clone().take(take).translate(&program, &case.goal) {
+            match options.clone().take(take).run(&program, &case.goal) {
                 Ok(text) if keep(&case.goal, &text) => {
                     let outcome = Outcome::of(program.query(&case.goal).unwrap().search(), take);
                     batch.add(case.goal.clone(), text, Run::expected(&outcome));
                 }
                 Ok(_) => {}
-                Err(Error::Refused {
+                Err(TranslateError::Refused {
                     construct: Construct::ChoiceWithoutSharing | Construct::FreeWithoutSharing,
                     ..
                 }) => {}
@@ -46,14 +46,14 @@ fn count(folder: &str) -> usize {
 #[test]
 fn every_core_goal_agrees() {
     if !lacks("swipl", "the core cases") {
-        assert_eq!(batch("core", &Options::new(), |_, _| true).check("core", swi), count("core"));
+        assert_eq!(batch("core", &Translator::new(), |_, _| true).check("core", swi), count("core"));
     }
 }
 
 #[test]
 fn depth_first_control_goals_agree() {
     if !lacks("swipl", "the control cases") {
-        assert!(batch("control", &Options::new(), |_, _| true).check("control", swi) >= 26);
+        assert!(batch("control", &Translator::new(), |_, _| true).check("control", swi) >= 26);
     }
 }
 
@@ -63,7 +63,7 @@ fn optimizations_change_no_answer() {
         return;
     }
     let all = [Optimization::DeleteConstructors, Optimization::SwapArguments, Optimization::Unfold];
-    let options = all.into_iter().fold(Options::new(), |options, one| options.optimization(one, false));
+    let options = all.into_iter().fold(Translator::new(), |options, one| options.optimization(one, false));
     for folder in ["core", "control"] {
         assert!(batch(folder, &options, |_, _| true).check(&format!("plain-{folder}"), swi) > 20);
     }
@@ -77,7 +77,7 @@ fn goals_without_choice_agree_without_sharing() {
     // These repeat an exponential amount of work.
     let is_quick =
         |goal: &str, _: &str| !["power(", "fibs(", "banana"].iter().any(|slow| goal.contains(slow));
-    assert!(batch("core", &Options::new().sharing(false), is_quick).check("unshared", swi) > 40);
+    assert!(batch("core", &Translator::new().sharing(false), is_quick).check("unshared", swi) > 40);
 }
 
 #[test]
@@ -90,6 +90,6 @@ fn gnu_prolog_runs_what_has_no_threads() {
     let fits =
         |goal: &str, text: &str| !text.contains("freeze") && !large.iter().any(|part| goal.contains(part));
     for folder in ["core", "control"] {
-        assert!(batch(folder, &Options::new(), fits).check(&format!("gnu-{folder}"), gnu) > 10);
+        assert!(batch(folder, &Translator::new(), fits).check(&format!("gnu-{folder}"), gnu) > 10);
     }
 }

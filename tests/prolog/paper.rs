@@ -1,7 +1,7 @@
 //! The paper's two examples give the clauses of its appendices, in this translation's names.
 
 use flcore::Program;
-use flcore::prolog::{Optimization, Options};
+use flcore::prolog::{Optimization, Translator};
 
 use crate::systems::{lacks, swi};
 
@@ -15,20 +15,21 @@ const PROGRAM: &str = "
 const FIRST: &str = "leq(add(x, y), Z) =:= true";
 const SECOND: &str = "mul(one(x), Z) =:= Z";
 
-fn translate(options: Options, goal: &str) -> String {
-    options.translate(&Program::parse(PROGRAM).unwrap(), goal).unwrap()
+fn translate(options: Translator, goal: &str) -> String {
+    options.run(&Program::parse(PROGRAM).unwrap(), goal).unwrap()
 }
 
 /// No sharing, and only the given optimizations.
-fn only(chosen: &[Optimization]) -> Options {
+fn only(chosen: &[Optimization]) -> Translator {
     let all = [Optimization::DeleteConstructors, Optimization::SwapArguments, Optimization::Unfold];
-    all.into_iter()
-        .fold(Options::new().sharing(false), |options, one| options.optimization(one, chosen.contains(&one)))
+    all.into_iter().fold(Translator::new().sharing(false), |options, one| {
+        options.optimization(one, chosen.contains(&one))
+    })
 }
 
 /// The clauses for the rules, one a line, with the variables of each named `A`, `B`, .. in order.
 /// Strict equality is left out, as are the goal and the run-time support.
-fn clauses(options: Options, goal: &str) -> String {
+fn clauses(options: Translator, goal: &str) -> String {
     let text = translate(options, goal).replace("\n    ", " ");
     let lines = text.lines().skip_while(|line| !line.starts_with("f_goal")).skip(1);
     let lines = lines.take_while(|line| !line.starts_with("constructor("));
@@ -66,7 +67,7 @@ fn example_2_gives_appendix_b() {
 
 #[test]
 fn example_1_optimized_gives_appendix_c() {
-    assert_eq!(clauses(Options::new().sharing(false), FIRST), include_str!("expected/optimized.pl"));
+    assert_eq!(clauses(Translator::new().sharing(false), FIRST), include_str!("expected/optimized.pl"));
 }
 
 #[test]
@@ -83,7 +84,7 @@ fn each_optimization_works_alone() {
 
 #[test]
 fn sharing_changes_only_the_calls_and_hnf() {
-    let options = Options::new().optimization(Optimization::Unfold, false);
+    let options = Translator::new().optimization(Optimization::Unfold, false);
     let text = clauses(options, FIRST);
     assert!(
         text.contains("hnf(f_add(A, B, C, D), D) :- !, ( var(A) -> A = eval, f_add(B, C, D) ; true )."),
@@ -94,7 +95,7 @@ fn sharing_changes_only_the_calls_and_hnf() {
 
 #[test]
 fn flattening_gives_a_clause_for_each_rule() {
-    assert_eq!(clauses(Options::new().direct(true), FIRST), include_str!("expected/flattened.pl"));
+    assert_eq!(clauses(Translator::new().direct(true), FIRST), include_str!("expected/flattened.pl"));
 }
 
 #[test]
@@ -102,8 +103,8 @@ fn simplification_makes_the_search_of_example_2_finite() {
     if lacks("swipl", "running the paper's second example") {
         return;
     }
-    let unshared = Options::new().sharing(false);
-    let programs = [only(&[]), unshared.clone(), Options::new()].map(|options| translate(options, SECOND));
+    let unshared = Translator::new().sharing(false);
+    let programs = [only(&[]), unshared.clone(), Translator::new()].map(|options| translate(options, SECOND));
     for run in swi("example-2", &programs) {
         assert_eq!((run.lines, run.status), (vec!["{x = _0} true".to_owned()], 0));
     }

@@ -1,11 +1,11 @@
 //! Random programs give the same lines in Prolog as on the machine.
 
-use flcore::prolog::{Error, Optimization, Options};
+use flcore::prolog::{Optimization, TranslateError, Translator};
 use testkit::{End, Features, Outcome, Sample};
 
 use crate::systems::{Batch, Run, lacks, swi};
 
-fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) -> Options) {
+fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) -> Translator) {
     if lacks("swipl", &format!("the random programs ({name})")) {
         return;
     }
@@ -25,9 +25,9 @@ fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) ->
             if is_cut_off || outcome.end == End::Taken && outcome.lines.is_empty() {
                 continue;
             }
-            match options.translate(&program, &goal.text) {
+            match options.run(&program, &goal.text) {
                 Ok(text) => batch.add(format!("seed {seed}: {}", goal.text), text, Run::expected(&outcome)),
-                Err(Error::Refused { .. }) if name == "unshared" => {}
+                Err(TranslateError::Refused { .. }) if name == "unshared" => {}
                 Err(error) => panic!("{error}\n{sample}"),
             }
         }
@@ -36,8 +36,8 @@ fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) ->
 }
 
 /// Each of the eight sets of optimizations, by turns.
-fn optimized(seed: u64) -> Options {
-    Options::new()
+fn optimized(seed: u64) -> Translator {
+    Translator::new()
         .optimization(Optimization::DeleteConstructors, seed & 1 == 0)
         .optimization(Optimization::SwapArguments, seed & 2 == 0)
         .optimization(Optimization::Unfold, seed & 4 == 0)
@@ -74,5 +74,5 @@ fn total_programs_flattened() {
         | Features::STRUCTS
         | Features::WAITING
         | Features::APPEND;
-    agree("direct", 15, total, |_| Options::new().direct(true));
+    agree("direct", 15, total, |_| Translator::new().direct(true));
 }

@@ -1,7 +1,7 @@
 //! Names, text, numbers and sizes that could trouble a Prolog system.
 
 use flcore::Program;
-use flcore::prolog::Options;
+use flcore::prolog::Translator;
 use testkit::Outcome;
 
 use crate::systems::{Batch, Run, gnu, lacks, swi};
@@ -41,7 +41,7 @@ const WIDE: [&str; 4] = [
 fn batch<'a>(text: &str, goals: impl IntoIterator<Item = &'a str>) -> Batch {
     let (program, mut batch) = (Program::parse(text).unwrap(), Batch::default());
     for goal in goals {
-        let translated = Options::new().translate(&program, goal).unwrap();
+        let translated = Translator::new().run(&program, goal).unwrap();
         assert!(translated.is_ascii());
         let outcome = Outcome::of(program.query(goal).unwrap().search(), 100);
         batch.add(goal.chars().take(100).collect(), translated, Run::expected(&outcome));
@@ -70,7 +70,7 @@ fn gnu_prolog_reports_numbers_beyond_its_own() {
     }
     let program = Program::parse("").unwrap();
     let goals = ["9223372036854775807", "1073741824 * 1073741824 * 2"];
-    for run in gnu("gnu-wide", &goals.map(|goal| Options::new().translate(&program, goal).unwrap())) {
+    for run in gnu("gnu-wide", &goals.map(|goal| Translator::new().run(&program, goal).unwrap())) {
         assert!(run.status == 3 && run.lines.len() == 1 && run.lines[0].contains("this Prolog"), "{run:?}");
     }
 }

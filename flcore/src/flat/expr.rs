@@ -156,14 +156,7 @@ impl Expr {
 
     /// This expression and all of its subexpressions, parents first and from left to right.
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            let start = pending.len();
-            next.for_each_child(|child| pending.push(child));
-            pending[start..].reverse();
-            Some(next)
-        })
+        crate::preorder::preorder(self, |expr, visit| expr.for_each_child(visit))
     }
 
     /// How many levels it has. A variable has one.

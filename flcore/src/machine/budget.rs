@@ -60,6 +60,12 @@ impl Account {
         }
     }
 
+    /// Sets the totals of a search that keeps its own.
+    pub fn publish(&self, steps: u64, peak_memory: usize) {
+        self.steps.store(steps, Relaxed);
+        self.peak_memory.store(peak_memory, Relaxed);
+    }
+
     pub fn steps(&self) -> u64 {
         self.steps.load(Relaxed)
     }

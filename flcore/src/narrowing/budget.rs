@@ -1,11 +1,11 @@
 //! The steps, time and memory that a computation on terms may use.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use crate::{DEFAULT_MAX_MEMORY, Limit};
+use crate::{Canceller, DEFAULT_MAX_MEMORY, Limit};
 
 /// Visiting this many nodes counts as one step.
 const NODES_PER_STEP: u64 = 16;
@@ -16,12 +16,11 @@ const NODES_PER_POLL: u64 = 1024;
 /// An estimate of what one node of a term takes.
 pub(super) const NODE_BYTES: usize = 80;
 
-/// What a search shares with its states and with other threads.
+/// What a search shares with its states.
 #[derive(Debug, Default)]
 pub(super) struct Account {
     /// The bytes of all states that are alive.
     pub(super) held: AtomicUsize,
-    pub(super) cancelled: AtomicBool,
 }
 
 #[derive(Debug)]
@@ -30,6 +29,7 @@ pub(super) struct Budget {
     pub(super) max_memory: usize,
     pub(super) timeout: Option<Duration>,
     pub(super) account: Arc<Account>,
+    pub(super) canceller: Canceller,
     pub(super) peak_memory: usize,
     nodes: u64,
     next_poll: u64,
@@ -46,6 +46,7 @@ impl Budget {
             max_memory: DEFAULT_MAX_MEMORY,
             timeout: None,
             account: Arc::default(),
+            canceller: Canceller::new(),
             peak_memory: 0,
             nodes: 0,
             next_poll: 0,
@@ -108,7 +109,7 @@ impl Budget {
 
     fn poll(&mut self) -> Result<(), Limit> {
         self.next_poll = self.nodes.saturating_add(NODES_PER_POLL);
-        if self.account.cancelled.load(Relaxed) {
+        if self.canceller.check_in(self.steps(), self.peak_memory) {
             Err(Limit::Cancelled)
         } else if self.timeout.is_some_and(|timeout| self.elapsed + self.started.elapsed() >= timeout) {
             Err(Limit::Time)

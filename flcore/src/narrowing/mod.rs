@@ -38,8 +38,8 @@ pub use formats::Translation;
 pub use goal::Goal;
 pub use property::{Findings, Property, Verdict};
 pub use search::{
-    Canceller, Equation, Move, NarrowError, Narrowing, Place, Relation, Side, Solution, State, Statistics,
-    Step, StepKind,
+    Equation, Move, NarrowError, Narrowing, Place, Relation, Side, Solution, State, Statistics, Step,
+    StepKind,
 };
 pub use strategy::{Calls, Completeness, Context, Requirements, Scope, Setting, Standard, Strategy};
 pub use system::{Builder, Conditions, CriticalPair, Rewrite, Rule, Trs};

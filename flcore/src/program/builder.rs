@@ -147,8 +147,11 @@ impl Builder {
         }
     }
 
-    pub(super) fn only_functions(&self) -> Self {
-        Self { functions: self.functions.clone(), ..Self::default() }
+    /// Adds the implementations of `extern` functions that `program` was given, as for a transformed
+    /// version of its rules.
+    pub fn functions_of(mut self, program: &Program) -> Self {
+        self.functions.extend(program.0.recipe.functions.clone());
+        self
     }
 
     pub(crate) fn native(mut self, native: &'static Native) -> Self {

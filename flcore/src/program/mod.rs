@@ -56,11 +56,6 @@ impl Program {
         self.0.recipe.clone()
     }
 
-    /// A builder with this program's implementations of `extern` functions, and nothing else.
-    pub fn hosts(&self) -> Builder {
-        self.0.recipe.only_functions()
-    }
-
     /// Checks a goal, and gives its flat form: a function of its logic variables.
     ///
     /// # Errors

@@ -3,10 +3,10 @@
 
 use super::syntax::{Clause, Term};
 use super::system::{Builtin, Callee, Value};
-use super::translate::{Mode, Translator};
+use super::translate::{Compiler, Mode};
 use super::{Optimization, Simplifying};
 
-impl<'a> Translator<'a> {
+impl<'a> Compiler<'a> {
     fn name(&self, callee: Callee) -> &'a str {
         match callee {
             Callee::Defined(index) => &self.system.functions[index].name,

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! let program = flcore::Program::parse("enum Nat { Z, S(Nat) } half(Z) => Z; half(S(S(n))) => S(half(n));")?;
-//! let text = flcore::prolog::Options::new().take(1).translate(&program, "half(x) =:= S(Z)")?;
+//! let text = flcore::prolog::Translator::new().take(1).run(&program, "half(x) =:= S(Z)")?;
 //! assert!(text.contains("f_half_1('Z', 'Z')."));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -29,17 +29,26 @@ use std::sync::Arc;
 
 use syntax::{Clause, Term};
 use system::{Callee, System, Value};
-use translate::{Mode, Translator};
+use translate::{Compiler, Mode};
 
 use crate::{Diagnostics, Program, flat};
 
 /// The most arguments that SWI-Prolog allows a predicate.
 const MOST_ARGUMENTS: usize = 1024;
 
+/// The text of a Prolog program for `goal`, as the default [`Translator`] writes it.
+///
+/// # Errors
+///
+/// As for [`Translator::run`].
+pub fn translate(program: &Program, goal: &str) -> Result<String, TranslateError> {
+    Translator::new().run(program, goal)
+}
+
 /// How to translate. The default keeps the meaning of the program and applies every optimization.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Options {
+pub struct Translator {
     sharing: bool,
     simplification: bool,
     direct: bool,
@@ -60,42 +69,42 @@ pub enum Optimization {
     Unfold,
 }
 
-impl Default for Options {
+impl Default for Translator {
     fn default() -> Self {
         Self { sharing: true, simplification: true, direct: false, optimizations: [true; 3], take: None }
     }
 }
 
-impl Options {
-    /// The default options.
+impl Translator {
+    /// One that keeps the meaning and applies every optimization.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Whether a call is evaluated at most once. Without sharing, a program with choice is refused.
-    pub fn sharing(mut self, on: bool) -> Self {
-        self.sharing = on;
+    pub fn sharing(mut self, is_on: bool) -> Self {
+        self.sharing = is_on;
         self
     }
 
     /// Whether overlapping rules and laws simplify a call before it is narrowed. Without simplification,
     /// every rule is tried, so answers may repeat and the search may not end.
-    pub fn simplification(mut self, on: bool) -> Self {
-        self.simplification = on;
+    pub fn simplification(mut self, is_on: bool) -> Self {
+        self.simplification = is_on;
         self
     }
 
     /// Switches one optimization.
-    pub fn optimization(mut self, optimization: Optimization, on: bool) -> Self {
-        self.optimizations[optimization as usize] = on;
+    pub fn optimization(mut self, optimization: Optimization, is_on: bool) -> Self {
+        self.optimizations[optimization as usize] = is_on;
         self
     }
 
     /// Whether to flatten functions into plain predicates, which makes the switches above idle. The result
     /// is **strict**: it evaluates every argument and local, so it may fail, loop or repeat an answer where
     /// the program does not.
-    pub fn direct(mut self, on: bool) -> Self {
-        self.direct = on;
+    pub fn direct(mut self, is_on: bool) -> Self {
+        self.direct = is_on;
         self
     }
 
@@ -110,37 +119,37 @@ impl Options {
     /// # Errors
     ///
     /// If the goal has a mistake, or reaches something that cannot be translated.
-    pub fn translate(&self, program: &Program, goal: &str) -> Result<String, Error> {
+    pub fn run(&self, program: &Program, goal: &str) -> Result<String, TranslateError> {
         let goal = program.flat_goal(goal)?;
         flat::with_room(|| {
             let (scheme, reached) = survey::survey(program.flat(), &goal, self)?;
             self.write(&lift::lift(program.flat(), &goal, &reached, scheme), scheme)
         })
-        .unwrap_or(Err(Error::NoRoom))
+        .unwrap_or(Err(TranslateError::OutOfMemory))
     }
 
     fn applies(&self, optimization: Optimization) -> bool {
         self.optimizations[optimization as usize]
     }
 
-    fn write(&self, system: &System, scheme: Scheme) -> Result<String, Error> {
-        let mut translator = Translator::new(system, scheme, self);
+    fn write(&self, system: &System, scheme: Scheme) -> Result<String, TranslateError> {
+        let mut compiler = Compiler::new(system, scheme, self);
         let modes = match scheme.simplifying {
             Simplifying::No => &[Mode::Narrow][..],
             _ => &[Mode::Narrow, Mode::Simplify, Mode::Step],
         };
-        let mut groups = vec![self.goal(&mut translator)];
+        let mut groups = vec![self.goal(&mut compiler)];
         for &mode in modes {
             for (index, function) in system.functions.iter().enumerate() {
                 // Overlapping rules are narrowed in single steps only, and the goal never is.
                 let is_needed = if mode == Mode::Narrow { !function.overlapping } else { index != 0 };
                 if is_needed {
-                    groups.push(translator.function(index, mode));
+                    groups.push(compiler.function(index, mode));
                 }
             }
         }
         if !scheme.direct {
-            groups.extend(modes.iter().map(|&mode| translator.dispatcher(mode)));
+            groups.extend(modes.iter().map(|&mode| compiler.dispatcher(mode)));
         }
         groups.extend([tables::constructors(system), tables::spellings(system)]);
 
@@ -151,7 +160,7 @@ impl Options {
                 if let Term::App(name, arguments) = &clause.head
                     && arguments.len() > MOST_ARGUMENTS
                 {
-                    return Err(Error::TooWide { predicate: name.clone() });
+                    return Err(TranslateError::TooWide { predicate: name.clone() });
                 }
                 clause.write(&mut text);
             }
@@ -161,21 +170,21 @@ impl Options {
     }
 
     /// The clauses through which the run-time support reaches the goal.
-    fn goal(&self, translator: &mut Translator<'_>) -> Vec<Clause> {
-        let unknowns = &translator.system.functions[0].parameters;
+    fn goal(&self, compiler: &mut Compiler<'_>) -> Vec<Clause> {
+        let unknowns = &compiler.system.functions[0].parameters;
         // A name such as `mod` would be read as an operator before an infix `-`.
         let entry = |own: &syntax::Variable| Term::app("-", [Term::atom(&own.hint), Term::Var(own.clone())]);
         let mut body = Vec::new();
         let arguments: Vec<Value> = unknowns.iter().cloned().map(Value::Var).collect();
-        let result = translator.fresh("H");
-        translator.enter(
+        let result = compiler.fresh("H");
+        compiler.enter(
             Mode::Narrow,
             Callee::Defined(0),
             &arguments,
             std::slice::from_ref(&result),
             &mut body,
         );
-        let count = translator.fresh("Count");
+        let count = compiler.fresh("Count");
         let enough = self.take.map_or(Term::atom("fail"), |take| {
             Term::Infix(">=", Box::new([count.clone(), Term::Int(take.min(1 << 59) as i64)]))
         });
@@ -229,10 +238,10 @@ impl Scheme {
 /// Why there is no translation.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum Error {
+pub enum TranslateError {
     /// The goal has mistakes.
     #[error(transparent)]
-    Goal(#[from] Diagnostics),
+    Invalid(#[from] Diagnostics),
     /// The goal reaches something that cannot be translated.
     #[error("{} {construct}", function.as_ref().map_or("the goal".to_owned(), |name| format!("`{name}`")))]
     #[non_exhaustive]
@@ -253,10 +262,10 @@ pub enum Error {
     },
     /// The system refused to provide a stack for the translation.
     #[error("there is not enough memory to translate this program")]
-    NoRoom,
+    OutOfMemory,
 }
 
-/// A part of the language that is [refused](Error::Refused).
+/// A part of the language that is [refused](TranslateError::Refused).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Construct {

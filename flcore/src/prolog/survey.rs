@@ -2,22 +2,24 @@
 
 use indexmap::IndexSet;
 
-use super::{Construct, Error, Options, Scheme, Simplifying};
+use super::{Construct, Scheme, Simplifying, TranslateError, Translator};
 use crate::flat::{Expr, Function, FunctionId, Module, Primitive};
 
 /// The scheme for `goal`, and the functions that it reaches in order of first mention.
 pub(super) fn survey(
     module: &Module,
     goal: &Function,
-    options: &Options,
-) -> Result<(Scheme, IndexSet<FunctionId>), Error> {
+    options: &Translator,
+) -> Result<(Scheme, IndexSet<FunctionId>), TranslateError> {
     let simplifies = options.simplification && !options.direct;
     let (mut reached, mut threads, mut overlaps, mut plain) = (IndexSet::new(), false, false, true);
     let (mut next, mut visited) = (Some(goal), 0);
     while let Some(function) = next {
         let is_goal = visited == 0;
-        let refuse =
-            |construct| Error::Refused { construct, function: (!is_goal).then(|| function.name.clone()) };
+        let refuse = |construct| TranslateError::Refused {
+            construct,
+            function: (!is_goal).then(|| function.name.clone()),
+        };
         if function.attributes.external {
             return Err(refuse(Construct::Extern));
         }

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 use super::syntax::{Clause, Name, Term, Variable};
 use super::system::{Alternative, Branch, Callee, System, Tree, Value};
-use super::{Optimization, Options, Scheme};
+use super::{Optimization, Scheme, Translator};
 
 /// What the clauses of a predicate do with a call.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,10 +62,10 @@ struct Place<'p> {
     fallback: Option<&'p Node>,
 }
 
-pub(super) struct Translator<'a> {
+pub(super) struct Compiler<'a> {
     pub system: &'a System,
     pub scheme: Scheme,
-    options: &'a Options,
+    options: &'a Translator,
     variables: usize,
     /// What the branches above have put in place of each variable.
     known: HashMap<usize, Value>,
@@ -75,8 +75,8 @@ pub(super) struct Translator<'a> {
     pub delayed: HashSet<Callee>,
 }
 
-impl<'a> Translator<'a> {
-    pub fn new(system: &'a System, scheme: Scheme, options: &'a Options) -> Self {
+impl<'a> Compiler<'a> {
+    pub fn new(system: &'a System, scheme: Scheme, options: &'a Translator) -> Self {
         let (known, predicates, delayed) = Default::default();
         Self { system, scheme, options, variables: system.variables, known, predicates, delayed }
     }

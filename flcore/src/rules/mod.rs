@@ -99,7 +99,7 @@ pub struct Rule {
 /// A checked goal.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Goal {
+pub(crate) struct Goal {
     /// Its logic variables in order of first mention. Type parameters are shared with `result`.
     pub unknowns: Vec<(VarId, Type)>,
     /// The expression, with a `where` clause as an outer [`ExprKind::Block`].

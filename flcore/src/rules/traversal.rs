@@ -22,12 +22,7 @@ impl Pattern {
 
     /// This pattern and all of its subpatterns, parents first and from left to right.
     pub fn descendants(&self) -> impl Iterator<Item = &Pattern> {
-        let (mut first, mut pending) = (Some(self), Vec::new());
-        std::iter::from_fn(move || {
-            let next = first.take().or_else(|| pending.pop())?;
-            pending.extend(next.fields().iter().rev());
-            Some(next)
-        })
+        crate::preorder::preorder(self, |pattern, visit| pattern.fields().iter().for_each(visit))
     }
 
     /// Each occurrence of a variable, from left to right.
@@ -71,13 +66,6 @@ impl Expr {
 
     /// This expression and all of its subexpressions, parents first and from left to right.
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            let start = pending.len();
-            next.for_each_child(|child| pending.push(child));
-            pending[start..].reverse();
-            Some(next)
-        })
+        crate::preorder::preorder(self, |expr, visit| expr.for_each_child(visit))
     }
 }

@@ -1,6 +1,7 @@
 //! A search for a goal's answers: its limits, and the strategies that drive the machine.
 
 mod breadth_first;
+mod control;
 mod fair;
 mod iterative;
 #[cfg(feature = "parallel")]
@@ -10,9 +11,9 @@ mod trace;
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+pub use control::{Canceller, Statistics};
 pub use part::Part;
 pub use trace::{Branch, Outcome};
 
@@ -44,43 +45,6 @@ pub enum Strategy {
     IterativeDeepening,
     /// All branches in turns. It finds every answer, in no promised order.
     Fair,
-}
-
-/// What a search has done so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// The steps that [`Search::max_steps`] limits.
-    pub steps: u64,
-    /// How many choice points it has made.
-    pub choice_points: u64,
-    /// How many logic variables it has bound.
-    pub bindings: u64,
-    /// How often it has collected garbage.
-    pub collections: u64,
-    /// The most bytes that it has held, as [`Search::max_memory`] counts them.
-    pub peak_memory: usize,
-}
-
-/// Stops and watches a [`Search`] from any thread.
-#[derive(Clone, Debug)]
-pub struct Canceller(Arc<Account>);
-
-impl Canceller {
-    /// Makes the search yield [`Limit::Cancelled`], within about a thousand steps.
-    pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
-    }
-
-    /// Lets a cancelled search go on.
-    pub fn reset(&self) {
-        self.0.cancelled.store(false, Relaxed);
-    }
-
-    /// What the search has done so far.
-    pub fn statistics(&self) -> Statistics {
-        self.0.statistics()
-    }
 }
 
 /// A lazy iterator over the answers of a [`Query`], as [`Answer`]s or as Rust values.
@@ -419,6 +383,8 @@ impl<T> Iterator for Search<T> {
         self.run.within_limits(self.next)
     }
 }
+
+impl<T> std::iter::FusedIterator for Search<T> {}
 
 impl<T> fmt::Debug for Search<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -9,7 +9,7 @@ use std::mem::{Discriminant, discriminant};
 
 use indexmap::IndexSet;
 
-use super::Symbol;
+use super::Head;
 use super::overlap::{Cell, Found, Layout, Side, first_conflict};
 use crate::rules::{Expr, ExprKind, FunctionId, Local, Pattern, Primitive, Rule, VarId};
 use crate::types::ConstructorId;
@@ -38,7 +38,7 @@ pub(super) fn first_disagreement(rules: &[(usize, &Rule)]) -> Found {
 fn instantiate(tokens: &[Token], other: &[Cell]) -> Vec<Token> {
     let subpatterns: HashMap<usize, &[Cell]> =
         other.iter().enumerate().map(|(at, cell)| (cell.place, &other[at..cell.end])).collect();
-    let spell = |cell: &Cell| cell.symbol.map_or(Token::Place(cell.place), Token::Symbol);
+    let spell = |cell: &Cell| cell.symbol.map_or(Token::Place(cell.place), Token::Head);
     let mut instance = Vec::with_capacity(tokens.len());
     for &token in tokens {
         match token {
@@ -57,7 +57,7 @@ enum Token {
     Place(usize),
     /// Any other variable, numbered by first mention.
     Bound(usize),
-    Symbol(Symbol),
+    Head(Head),
     Wildcard,
     Form(Discriminant<ExprKind>),
     Local(Discriminant<Local>),
@@ -114,8 +114,8 @@ impl<'a> Spelling<'a> {
 
     fn pattern(&mut self, pattern: &Pattern) {
         for part in pattern.descendants() {
-            match Symbol::of(part) {
-                Some(symbol) => self.tokens.push(Token::Symbol(symbol)),
+            match Head::of(part) {
+                Some(symbol) => self.tokens.push(Token::Head(symbol)),
                 None => match part.variables().next() {
                     Some(variable) => self.variable(variable),
                     None => self.tokens.push(Token::Wildcard),
@@ -141,10 +141,10 @@ impl<'a> Spelling<'a> {
     /// Spells the outermost part of `expr`, and queues its subexpressions.
     fn expr(&mut self, expr: &'a Expr) {
         let form = Token::Form(discriminant(&expr.kind));
-        let constructor = |constructor, arity| Token::Symbol(Symbol::Constructor(constructor, arity));
+        let constructor = |constructor, arity| Token::Head(Head::Constructor(constructor, arity));
         match &expr.kind {
             ExprKind::Var(variable) => self.variable(*variable),
-            ExprKind::Literal(literal) => self.tokens.push(Token::Symbol(Symbol::Literal(*literal))),
+            ExprKind::Literal(literal) => self.tokens.push(Token::Head(Head::Literal(*literal))),
             ExprKind::Construct(id, fields) => self.tokens.push(constructor(*id, fields.len())),
             ExprKind::List(items, tail) => {
                 let cell = |item| [Item::Token(constructor(ConstructorId::CONS, 2)), Item::Expr(item)];

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{DefinitionalTree, Position, Symbol};
+use super::{DefinitionalTree, Head, Position};
 use crate::MAX_DEPTH;
 use crate::rules::Pattern;
 
@@ -28,14 +28,14 @@ struct Row<'a> {
 
 struct Demand<'a> {
     place: usize,
-    symbol: Symbol,
+    symbol: Head,
     fields: &'a [Pattern],
 }
 
 /// The demands of `patterns`, which stand at the places from `first` on.
 fn demands(first: usize, patterns: &[Pattern]) -> impl Iterator<Item = Demand<'_>> {
     patterns.iter().enumerate().rev().filter_map(move |(index, pattern)| {
-        Some(Demand { place: first + index, symbol: Symbol::of(pattern)?, fields: pattern.fields() })
+        Some(Demand { place: first + index, symbol: Head::of(pattern)?, fields: pattern.fields() })
     })
 }
 
@@ -62,7 +62,7 @@ impl Builder {
         let upwards = std::iter::successors(Some(place), |&place| self.places[place].parent);
         let mut indices: Vec<usize> = upwards.map(|place| self.places[place].index).collect();
         indices.reverse();
-        Position(indices)
+        Position::from_iter(indices)
     }
 
     fn tree(&mut self, mut rows: Vec<Row<'_>>, depth: usize) -> Result<DefinitionalTree, usize> {
@@ -103,7 +103,7 @@ impl Builder {
     /// The branch on `place`, which every row demands.
     fn branch(&mut self, rows: Vec<Row<'_>>, place: usize, depth: usize) -> Result<DefinitionalTree, usize> {
         let first_field = self.places.len();
-        let mut groups: IndexMap<Symbol, Vec<Row<'_>>> = IndexMap::new();
+        let mut groups: IndexMap<Head, Vec<Row<'_>>> = IndexMap::new();
         for mut row in rows {
             let Some(at) = row.demands.iter().rposition(|demand| demand.place == place) else { continue };
             let Demand { symbol, fields, .. } = row.demands[at];

@@ -12,70 +12,37 @@ mod overlap;
 mod tests;
 mod validate;
 
-use std::fmt;
-
 pub(crate) use build::{LeftSide, build};
 pub(crate) use overlap::first_overlap;
 
 use crate::rules::{Function, Literal, Overlap, Pattern, PatternKind, Rule};
+use crate::term::Position;
 use crate::types::ConstructorId;
 use crate::{MAX_DEPTH, depth};
 
 /// How a function chooses among its rules. `#[simplify]` laws take no part in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum DefinitionalTree {
-    /// Evaluates the value at a position, and goes on with the subtree for its outermost symbol.
+    /// Evaluates the value at a position of the call, and goes on with the subtree for its head.
     /// A logic variable there is bound to each symbol in turn.
-    Branch(Position, Vec<(Symbol, DefinitionalTree)>),
+    Branch(Position, Vec<(Head, DefinitionalTree)>),
     /// Tries each subtree in turn. With none, it fails.
     Or(Vec<DefinitionalTree>),
     /// Applies the rule at this index in [`Function::rules`].
     Rule(usize),
 }
 
-/// A place in a call: the index of an argument, then of a field in it, and so on, each from 0.
-///
-/// Displays as the papers write it, counted from 1: `2.1` is the first field of the second argument.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position(Vec<usize>);
-
-impl Position {
-    /// The argument at `index`.
-    pub fn argument(index: usize) -> Self {
-        Self(vec![index])
-    }
-
-    /// The field at `index` of the value at this position.
-    #[must_use]
-    pub fn field(mut self, index: usize) -> Self {
-        self.0.push(index);
-        self
-    }
-
-    /// The index of the argument, then those of the fields.
-    pub fn indices(&self) -> &[usize] {
-        &self.0
-    }
-}
-
-impl fmt::Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let steps: Vec<String> = self.0.iter().map(|index| index.saturating_add(1).to_string()).collect();
-        f.write_str(&steps.join("."))
-    }
-}
-
 /// The outermost part of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Symbol {
+pub enum Head {
     /// A number or a character.
     Literal(Literal),
     /// A constructor and how many fields it has.
     Constructor(ConstructorId, usize),
 }
 
-impl Symbol {
+impl Head {
     /// The symbol that `pattern` demands, unless it matches anything.
     pub fn of(pattern: &Pattern) -> Option<Self> {
         match &pattern.kind {

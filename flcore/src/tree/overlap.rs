@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::Symbol;
+use super::Head;
 use crate::rules::{Pattern, PatternKind, VarId};
 
 /// How many symbols a search may read, besides [`READS_PER_SYMBOL`] for each one in its sides.
@@ -24,7 +24,7 @@ pub(crate) struct TooEntangled;
 /// A subpattern, in a left-hand side that is laid out with parents first.
 #[derive(Clone, Copy)]
 pub(super) struct Cell {
-    pub(super) symbol: Option<Symbol>,
+    pub(super) symbol: Option<Head>,
     pub(super) variable: Option<VarId>,
     /// A number for its position, the same in every side of one [`Layout`].
     pub(super) place: usize,
@@ -46,11 +46,11 @@ impl Layout {
             let next = self.places.len();
             let place = *self.places.entry((parent, index)).or_insert(next);
             let variable = if let PatternKind::Var(variable) = pattern.kind { Some(variable) } else { None };
-            cells.push(Cell { symbol: Symbol::of(pattern), variable, place, end: 0 });
+            cells.push(Cell { symbol: Head::of(pattern), variable, place, end: 0 });
             pending.extend(pattern.fields().iter().enumerate().rev().map(|field| (Some(place), field)));
         }
         for at in (0..cells.len()).rev() {
-            let fields = cells[at].symbol.map_or(0, Symbol::arity);
+            let fields = cells[at].symbol.map_or(0, Head::arity);
             cells[at].end = (0..fields).fold(at + 1, |field, _| cells[field].end);
         }
         cells
@@ -121,7 +121,7 @@ enum Pairs {
 #[derive(Default)]
 struct Split {
     /// Those with a symbol, read up to its fields.
-    by_symbol: IndexMap<Symbol, Vec<Cursor>>,
+    by_symbol: IndexMap<Head, Vec<Cursor>>,
     /// The same, read past its fields.
     symbols: Vec<Cursor>,
     /// Those with a variable, read past it.

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{DefinitionalTree, Evaluation, Position, Symbol, TreeError};
+use super::{DefinitionalTree, Evaluation, Head, Position, TreeError};
 use crate::flat::tests::{SHAPES, checked, function_named, pattern, seeded};
 use crate::rules::{Function, Literal, Pattern};
 
@@ -110,11 +110,11 @@ fn agreement_is_identity_under_the_unifier_up_to_renaming() {
 fn a_tree_that_does_not_fit_is_refused_with_the_reason() {
     use DefinitionalTree::{Branch, Or, Rule};
     let function = function_f("f(0) => 0; f(1) => 1; #[simplify] f(2) => 2;");
-    let first = || Position::argument(0);
+    let first = || Position::from_iter([0]);
     let on = |position, subtrees: Vec<(i64, DefinitionalTree)>| {
         Branch(
             position,
-            subtrees.into_iter().map(|(key, tree)| (Symbol::Literal(Literal::Int(key)), tree)).collect(),
+            subtrees.into_iter().map(|(key, tree)| (Head::Literal(Literal::Int(key)), tree)).collect(),
         )
     };
     let deep = (0..crate::MAX_DEPTH).fold(Rule(0), |tree, _| Or(vec![tree]));
@@ -129,8 +129,11 @@ fn a_tree_that_does_not_fit_is_refused_with_the_reason() {
         (on(first(), vec![(0, Rule(0)), (0, Rule(1))]), Err(TreeError::BadBranch(first()))),
         (on(first(), vec![(5, Or(Vec::new()))]), Err(TreeError::BadBranch(first()))),
         (on(first(), vec![(0, on(first(), vec![(0, Rule(0))]))]), Err(TreeError::BadPosition(first()))),
-        (on(first().field(0), vec![(0, Rule(0))]), Err(TreeError::BadPosition(first().field(0)))),
-        (on(Position::argument(1), vec![(0, Rule(0))]), Err(TreeError::BadPosition(Position::argument(1)))),
+        (on(first().child(0), vec![(0, Rule(0))]), Err(TreeError::BadPosition(first().child(0)))),
+        (
+            on(Position::from_iter([1]), vec![(0, Rule(0))]),
+            Err(TreeError::BadPosition(Position::from_iter([1]))),
+        ),
         (deep, Err(TreeError::TooDeep)),
     ] {
         assert_eq!(tree.validate(&function), expected);
@@ -142,7 +145,7 @@ fn by_definition(function: &Function, rules: &[usize], open: &[Position]) -> Def
     let symbol = |rule: usize, position: &Position| {
         let (argument, fields) = position.indices().split_first()?;
         let top = &function.rules[rule].patterns[*argument];
-        Symbol::of(fields.iter().try_fold(top, |pattern, &field| pattern.fields().get(field))?)
+        Head::of(fields.iter().try_fold(top, |pattern, &field| pattern.fields().get(field))?)
     };
     let Some(at) =
         open.iter().position(|position| rules.iter().all(|&rule| symbol(rule, position).is_some()))
@@ -156,19 +159,19 @@ fn by_definition(function: &Function, rules: &[usize], open: &[Position]) -> Def
             other => vec![first, other],
         });
     };
-    let symbols: indexmap::IndexSet<Symbol> =
+    let symbols: indexmap::IndexSet<Head> =
         rules.iter().filter_map(|&rule| symbol(rule, &open[at])).collect();
-    let subtree = |found: Symbol| {
+    let subtree = |found: Head| {
         let rules: Vec<_> =
             rules.iter().copied().filter(|&rule| symbol(rule, &open[at]) == Some(found)).collect();
-        let fields: Vec<_> = (0..found.arity()).map(|field| open[at].clone().field(field)).collect();
+        let fields: Vec<_> = (0..found.arity()).map(|field| open[at].child(field)).collect();
         (found, by_definition(function, &rules, &[&open[..at], &fields, &open[at + 1..]].concat()))
     };
     DefinitionalTree::Branch(open[at].clone(), symbols.into_iter().map(subtree).collect())
 }
 
 fn unify(left: &[Pattern], right: &[Pattern]) -> bool {
-    left.iter().zip(right).all(|(left, right)| match (Symbol::of(left), Symbol::of(right)) {
+    left.iter().zip(right).all(|(left, right)| match (Head::of(left), Head::of(right)) {
         (Some(one), Some(other)) => one == other && unify(left.fields(), right.fields()),
         _ => true,
     })
@@ -186,7 +189,7 @@ proptest! {
         let function = function_f(&format!("{SHAPES}{text}"));
         let tree = DefinitionalTree::of(&function).unwrap();
         let all: Vec<usize> = (0..rules.len()).collect();
-        prop_assert_eq!(&tree, &by_definition(&function, &all, &[0, 1, 2].map(Position::argument)));
+        prop_assert_eq!(&tree, &by_definition(&function, &all, &[0, 1, 2].map(|index| Position::from_iter([index]))));
         prop_assert_eq!(tree.validate(&function), Ok(()));
 
         let mut pairs = (0..rules.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::{DefinitionalTree, Position, Symbol, TreeError, own_rules};
+use super::{DefinitionalTree, Head, Position, TreeError, own_rules};
 use crate::MAX_DEPTH;
 use crate::rules::{Function, Pattern};
 
 /// What the branches above a node have found, outermost first.
-type Path<'a> = Vec<(&'a Position, Symbol)>;
+type Path<'a> = Vec<(&'a Position, Head)>;
 
 impl DefinitionalTree {
     /// Checks that this is a tree of `function`: each of its rules stands in exactly one leaf, below
@@ -57,19 +57,18 @@ fn check_branch(
     function: &Function,
     path: &Path<'_>,
     position: &Position,
-    subtrees: &[(Symbol, DefinitionalTree)],
+    subtrees: &[(Head, DefinitionalTree)],
 ) -> Result<(), TreeError> {
-    let exists = match position.indices() {
+    let parent = position.parent();
+    let exists = match position.indices()[..] {
         [] => false,
-        [argument] => *argument < function.signature.parameters.len(),
-        [parent @ .., field] => {
-            path.iter().any(|(at, symbol)| at.indices() == parent && *field < symbol.arity())
-        }
+        [argument] => argument < function.signature.parameters.len(),
+        [.., field] => path.iter().any(|&(at, head)| Some(at) == parent.as_ref() && field < head.arity()),
     };
     if !exists || path.iter().any(|&(at, _)| at == position) {
         return Err(TreeError::BadPosition(position.clone()));
     }
-    let symbols: HashSet<Symbol> = subtrees.iter().map(|&(symbol, _)| symbol).collect();
+    let symbols: HashSet<Head> = subtrees.iter().map(|&(symbol, _)| symbol).collect();
     if subtrees.is_empty() || symbols.len() < subtrees.len() {
         return Err(TreeError::BadBranch(position.clone()));
     }
@@ -79,10 +78,11 @@ fn check_branch(
 fn check_leaf(function: &Function, path: &Path<'_>, index: usize) -> Result<(), TreeError> {
     let rule = function.rules.get(index).filter(|rule| !rule.law).ok_or(TreeError::UnknownRule(index))?;
     let symbol_at = |position: &Position| {
-        let (&argument, fields) = position.indices().split_first()?;
-        Symbol::of(fields.iter().try_fold(rule.patterns.get(argument)?, |at, &field| at.fields().get(field))?)
+        let indices = position.indices();
+        let (&argument, fields) = indices.split_first()?;
+        Head::of(fields.iter().try_fold(rule.patterns.get(argument)?, |at, &field| at.fields().get(field))?)
     };
-    let demanded = rule.patterns.iter().flat_map(Pattern::descendants).filter_map(Symbol::of).count();
+    let demanded = rule.patterns.iter().flat_map(Pattern::descendants).filter_map(Head::of).count();
     let fits = demanded == path.len() && path.iter().all(|&(at, symbol)| symbol_at(at) == Some(symbol));
     if fits { Ok(()) } else { Err(TreeError::WrongPattern(index)) }
 }

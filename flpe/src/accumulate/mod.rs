@@ -46,6 +46,7 @@ pub fn accumulate(program: &Program) -> Result<Report, Error> {
 
 /// A stage of the transformation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Stage {
     /// (a) Each marked call and end stands inside `mark(..)`.
     Marked,
@@ -62,8 +63,8 @@ pub enum Stage {
 
 impl Stage {
     /// All five, in order.
-    pub const ALL: [Self; 5] =
-        [Self::Marked, Self::DifferenceLists, Self::Unfolded, Self::Accumulators, Self::Simplified];
+    pub const ALL: &[Self] =
+        &[Self::Marked, Self::DifferenceLists, Self::Unfolded, Self::Accumulators, Self::Simplified];
 }
 
 impl fmt::Display for Stage {
@@ -88,12 +89,15 @@ pub struct Accumulator {
 
 impl Default for Accumulator {
     fn default() -> Self {
-        Self { budget: Budget::DEFAULT, only: None }
+        Self { budget: Self::DEFAULT_BUDGET, only: None }
     }
 }
 
 impl Accumulator {
-    /// One that starts at every function, with the [default budget](crate::optimize::Optimizer::DEFAULT_BUDGET).
+    /// The [budget](Self::budget) unless another is set.
+    pub const DEFAULT_BUDGET: usize = Budget::DEFAULT;
+
+    /// One that starts at every function, with the default budget.
     pub fn new() -> Self {
         Self::default()
     }

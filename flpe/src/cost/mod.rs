@@ -24,6 +24,7 @@ mod terms;
 mod units;
 
 use std::fmt;
+use std::time::{Duration, Instant};
 
 use flcore::{Program, flat};
 
@@ -44,6 +45,7 @@ pub fn cost(program: &Program, goal: &str) -> Result<Meter, Error> {
         program: program.clone(),
         max_steps: Meter::DEFAULT_MAX_STEPS,
         max_memory: flcore::DEFAULT_MAX_MEMORY,
+        timeout: Duration::MAX,
     })
 }
 
@@ -55,6 +57,7 @@ pub struct Meter {
     goal: flat::Function,
     max_steps: u64,
     max_memory: usize,
+    timeout: Duration,
 }
 
 impl Meter {
@@ -73,22 +76,33 @@ impl Meter {
         self
     }
 
+    /// Limits the search to this much time in all. Time between calls of `next` does not count.
+    pub fn timeout(mut self, time: Duration) -> Self {
+        self.timeout = time;
+        self
+    }
+
     /// The goal's answers and suspended branches, depth first. An error is the last item.
     pub fn answers(&self) -> Measurements<'_> {
-        Measurements(Some(Nest::new(self)))
+        Measurements { nest: Some(Nest::new(self)), time_left: self.timeout }
     }
 }
 
 /// The iterator of [`Meter::answers`].
-pub struct Measurements<'m>(Option<Nest<'m>>);
+pub struct Measurements<'m> {
+    nest: Option<Nest<'m>>,
+    time_left: Duration,
+}
 
 impl Iterator for Measurements<'_> {
     type Item = Result<Measurement, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let item = self.0.as_mut()?.next().transpose();
+        let start = Instant::now();
+        let item = self.nest.as_mut()?.next(start.checked_add(self.time_left)).transpose();
+        self.time_left = self.time_left.saturating_sub(start.elapsed());
         if !matches!(item, Some(Ok(_))) {
-            self.0 = None;
+            self.nest = None;
         }
         item
     }

@@ -32,8 +32,8 @@ pub(super) enum Halt {
 }
 
 impl Halt {
-    pub fn runtime(message: &'static str) -> Self {
-        Self::Error(Box::new(Error::Runtime(message)))
+    pub fn runtime(kind: flcore::RuntimeErrorKind) -> Self {
+        Self::Error(Box::new(Error::Runtime(kind)))
     }
 }
 

@@ -6,6 +6,7 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Instant;
 
 use flcore::flat::{self, Expr, FunctionId, VarId};
 use flcore::types::ConstructorId;
@@ -196,15 +197,18 @@ impl<'p> Nest<'p> {
         Self { world, root: start(heap, goal, Depth::Data, &unknowns), inner: Vec::new(), turn: None }
     }
 
-    pub fn next(&mut self) -> Result<Option<Measurement>, Error> {
+    pub fn next(&mut self, deadline: Option<Instant>) -> Result<Option<Measurement>, Error> {
         loop {
             let Meter { max_steps, max_memory, .. } = *self.world.meter;
             let search = self.inner.last_mut().map_or(&mut self.root, |level| &mut level.1);
             if self.world.steps >= max_steps {
                 return Err(Error::Limit(Limit::Steps));
             }
-            let (before, deadline) = (search.bytes(), max_steps.min(self.world.steps + SLICE));
-            let event = search.run(&mut self.world, deadline);
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(Error::Limit(Limit::Time));
+            }
+            let (before, last_step) = (search.bytes(), max_steps.min(self.world.steps + SLICE));
+            let event = search.run(&mut self.world, last_step);
             self.world.bytes = (self.world.bytes + search.bytes()).saturating_sub(before);
             if self.world.bytes as u64 > MOST_BYTES.min(max_memory as u64) {
                 return Err(Error::Limit(Limit::Memory));

@@ -14,8 +14,9 @@ use crate::operators;
 
 fn comparable(node: Node<'_>) -> Step<()> {
     match node {
-        Node::Function(_) | Node::Closure(_) => Err(Halt::runtime("functions cannot be compared or unified")),
-        Node::Opaque(_) => Err(Halt::runtime("opaque values cannot be compared or unified")),
+        Node::Function(_) | Node::Closure(_) | Node::Opaque(_) => {
+            Err(Halt::runtime(flcore::RuntimeErrorKind::Incomparable))
+        }
         _ => Ok(()),
     }
 }

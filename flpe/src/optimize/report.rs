@@ -119,7 +119,7 @@ impl fmt::Display for Derivation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.workings.iter().try_for_each(|working| match &**working {
             Working::Steps(pass, sequence) => write!(f, "{pass}\n{sequence}"),
-            Working::Stages(report) => Stage::ALL.into_iter().try_for_each(|stage| {
+            Working::Stages(report) => Stage::ALL.iter().try_for_each(|&stage| {
                 writeln!(f, "{}, {stage}", Pass::Accumulate)?;
                 report.stage(stage).lines().try_for_each(|line| writeln!(f, "    {line}"))
             }),

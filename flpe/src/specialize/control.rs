@@ -38,7 +38,7 @@ pub trait Generalization: Send + Sync {
 
     /// Whether to keep a symbol that both have in the same place, or else make the place a parameter.
     /// Keeping all gives the most specific generalization.
-    fn keeps(&self, earlier: Part<'_>, later: Part<'_>) -> bool {
+    fn keeps(&self, earlier: Fragment<'_>, later: Fragment<'_>) -> bool {
         _ = (earlier, later);
         true
     }
@@ -94,8 +94,8 @@ impl Configuration {
     }
 
     /// The whole expression.
-    pub fn root(&self) -> Part<'_> {
-        Part { graph: &self.graph, id: self.graph.root }
+    pub fn root(&self) -> Fragment<'_> {
+        Fragment { graph: &self.graph, id: self.graph.root }
     }
 
     /// How many symbols it has. A shared one counts once.
@@ -168,12 +168,12 @@ impl Embedder<'_> {
 
 /// A subexpression of a [`Configuration`].
 #[derive(Clone, Copy)]
-pub struct Part<'a> {
+pub struct Fragment<'a> {
     pub(super) graph: &'a Graph,
     pub(super) id: NodeId,
 }
 
-/// The symbol at the root of a [`Part`].
+/// The symbol at the root of a [`Fragment`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Head {
@@ -195,7 +195,7 @@ pub enum Head {
     Operation,
 }
 
-impl<'a> Part<'a> {
+impl<'a> Fragment<'a> {
     /// Its root symbol.
     pub fn head(self) -> Head {
         match self.graph[self.id].symbol {
@@ -211,12 +211,12 @@ impl<'a> Part<'a> {
     }
 
     /// Its direct subexpressions, from left to right.
-    pub fn parts(self) -> impl ExactSizeIterator<Item = Part<'a>> {
+    pub fn parts(self) -> impl ExactSizeIterator<Item = Fragment<'a>> {
         self.graph.children(self.id).map(move |id| Self { id, ..self })
     }
 }
 
-impl fmt::Debug for Part<'_> {
+impl fmt::Debug for Fragment<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.head().fmt(f)
     }

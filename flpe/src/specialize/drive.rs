@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use flcore::flat::{Arm, Case, Comparison, Expr, Flexibility, Pattern, Primitive, VarId};
 
 use super::Specializer;
-use super::control::{Configuration, Part};
+use super::control::{Configuration, Fragment};
 use super::facts::{Operand, Orderings};
 use super::generalize::Common;
 use super::graph::{Graph, Hint, Node, NodeId, Symbol};
@@ -212,7 +212,7 @@ impl<'a, 'p> Driver<'a, 'p> {
             self.work += 1 + later.take_effort() / 4;
             if generalizes {
                 let graphs = [&earlier.graph, &later.graph];
-                let part = |pair: [NodeId; 2], side: usize| Part { graph: graphs[side], id: pair[side] };
+                let part = |pair: [NodeId; 2], side: usize| Fragment { graph: graphs[side], id: pair[side] };
                 let common = Common::of(graphs, &|pair| rule.keeps(part(pair, 0), part(pair, 1)));
                 self.work += common.graph.nodes.len();
                 if common.is_variant_of(&earlier.graph, 0) {

@@ -41,7 +41,7 @@ use flcore::flat::{self, FunctionId};
 use flcore::types::Origin;
 use flcore::{Limit, Program, Source};
 
-pub use control::{Configuration, Embedding, Generalization, Head, Part, Unfolding};
+pub use control::{Configuration, Embedding, Fragment, Generalization, Head, Unfolding};
 pub use pairs::{Alternatives, CostPair};
 pub use report::{Loop, Note, Report, ResidualRule};
 

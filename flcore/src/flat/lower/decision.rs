@@ -14,7 +14,7 @@ use super::{Lowered, Lowering};
 use crate::Span;
 use crate::flat::{Pattern, VarId};
 use crate::rules::{self, PatternKind};
-use crate::tree::Symbol;
+use crate::tree::Head;
 use crate::types::{ConstructorId, Declarations};
 
 /// After this many tests that each follow the failure of the last, the rest becomes a join point, so
@@ -58,8 +58,8 @@ struct Row<'a> {
 
 /// What a test has shown about a variable.
 enum Finding {
-    Is(Symbol, Vec<VarId>),
-    IsNot(HashSet<Symbol>),
+    Is(Head, Vec<VarId>),
+    IsNot(HashSet<Head>),
 }
 
 struct Fact {
@@ -81,7 +81,7 @@ struct Exit {
 /// What a row needs next.
 enum Need {
     Nothing,
-    Test(VarId, Symbol),
+    Test(VarId, Head),
     /// It is known not to fit.
     Impossible,
 }
@@ -105,7 +105,7 @@ pub(super) fn plan<'a>(
     let (mut facts, mut pending) = (None, vec![subject]);
     while let Some(Subject { variable, fields, written_out }) = pending.pop() {
         if *written_out {
-            let tuple = Symbol::Constructor(ConstructorId::TUPLE, fields.len());
+            let tuple = Head::Constructor(ConstructorId::TUPLE, fields.len());
             let variables = fields.iter().map(|field| field.variable).collect();
             facts = planner.learn(facts, *variable, Finding::Is(tuple, variables));
             pending.extend(fields);
@@ -140,7 +140,7 @@ impl<'a> Planner<'_, 'a> {
             .map(|fact| &fact.finding)
     }
 
-    fn excludes(&self, facts: Facts, variable: VarId, symbol: Symbol) -> bool {
+    fn excludes(&self, facts: Facts, variable: VarId, symbol: Head) -> bool {
         self.findings(facts, variable)
             .any(|found| matches!(found, Finding::IsNot(all) if all.contains(&symbol)))
     }
@@ -148,7 +148,7 @@ impl<'a> Planner<'_, 'a> {
     /// Takes `row` past the tests that `facts` settle.
     fn advance(&self, row: &mut Row<'a>, facts: Facts) -> Need {
         while let Some(&(variable, pattern)) = row.tests.last() {
-            let Some(symbol) = Symbol::of(pattern) else {
+            let Some(symbol) = Head::of(pattern) else {
                 if let PatternKind::Var(source) = pattern.kind {
                     row.bindings.push((source, variable));
                 }
@@ -202,7 +202,7 @@ impl<'a> Planner<'_, 'a> {
     /// Plans at `at` the first of `rows`, and those after it that need the same test next.
     fn group(&mut self, rows: &mut VecDeque<Row<'a>>, at: Exit, depth: usize) -> Lowered<Vec<Exit>> {
         let mut tested = None;
-        let mut groups: IndexMap<Symbol, VecDeque<Row<'a>>> = IndexMap::new();
+        let mut groups: IndexMap<Head, VecDeque<Row<'a>>> = IndexMap::new();
         // A row that stays behind may be planned where less is known, so a copy is advanced.
         while let Some(mut row) = rows.front().cloned() {
             match self.advance(&mut row, at.facts) {
@@ -230,13 +230,13 @@ impl<'a> Planner<'_, 'a> {
     fn test(
         &mut self,
         variable: VarId,
-        mut groups: IndexMap<Symbol, VecDeque<Row<'a>>>,
+        mut groups: IndexMap<Head, VecDeque<Row<'a>>>,
         at: Exit,
         depth: usize,
     ) -> Lowered<Vec<Exit>> {
         let is_open =
-            |symbol: &Symbol| !groups.contains_key(symbol) && !self.excludes(at.facts, variable, *symbol);
-        let others: Option<Vec<Symbol>> = groups
+            |symbol: &Head| !groups.contains_key(symbol) && !self.excludes(at.facts, variable, *symbol);
+        let others: Option<Vec<Head>> = groups
             .first()
             .and_then(|(&symbol, _)| siblings(self.lowering.declarations, symbol))
             .map(|all| all.filter(is_open).take(2).collect());
@@ -263,8 +263,8 @@ impl<'a> Planner<'_, 'a> {
 }
 
 /// All symbols of the type of `symbol`, unless it is a literal.
-fn siblings(declarations: &Declarations, symbol: Symbol) -> Option<impl Iterator<Item = Symbol>> {
-    let Symbol::Constructor(id, arity) = symbol else { return None };
+fn siblings(declarations: &Declarations, symbol: Head) -> Option<impl Iterator<Item = Head>> {
+    let Head::Constructor(id, arity) = symbol else { return None };
     let all: &[ConstructorId] = match (declarations.constructors[id.index()].owner, id) {
         (Some(owner), _) => &declarations.types[owner.index()].constructors,
         (None, ConstructorId::FALSE | ConstructorId::TRUE) => &[ConstructorId::FALSE, ConstructorId::TRUE],
@@ -272,8 +272,8 @@ fn siblings(declarations: &Declarations, symbol: Symbol) -> Option<impl Iterator
         (None, _) => &[ConstructorId::TUPLE],
     };
     Some(all.iter().map(move |&sibling| match sibling {
-        ConstructorId::TUPLE => Symbol::Constructor(sibling, arity),
-        ConstructorId::CONS => Symbol::Constructor(sibling, 2),
-        _ => Symbol::Constructor(sibling, declarations.constructors[sibling.index()].fields.len()),
+        ConstructorId::TUPLE => Head::Constructor(sibling, arity),
+        ConstructorId::CONS => Head::Constructor(sibling, 2),
+        _ => Head::Constructor(sibling, declarations.constructors[sibling.index()].fields.len()),
     }))
 }

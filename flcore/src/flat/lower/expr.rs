@@ -4,7 +4,7 @@ use super::{Lowered, Lowering, boolean_arm, case};
 use crate::diagnostic::Problem;
 use crate::flat::{Arm, Expr, Flexibility};
 use crate::rules::{self, ExprKind};
-use crate::tree::Symbol;
+use crate::tree::Head;
 use crate::types::ConstructorId;
 
 impl<'a> Lowering<'a> {
@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
     fn field(&mut self, record: &'a rules::Expr, constructor: ConstructorId, index: usize) -> Lowered {
         let record = self.expr(record)?;
         let declared = &self.declarations.constructors[constructor.index()];
-        let pattern = self.pattern(Symbol::Constructor(constructor, declared.fields.len()));
+        let pattern = self.pattern(Head::Constructor(constructor, declared.fields.len()));
         let field = pattern.variables()[index];
         self.variables[field.index()].name = declared.field_names.as_ref().map(|names| names[index].clone());
         Ok(case(Flexibility::Flexible, record, vec![Arm { pattern, body: self.mention(field) }], None))

@@ -7,7 +7,7 @@ use super::{Lowered, Lowering, case, too_deep, with_locals};
 use crate::Span;
 use crate::flat::{Arm, Expr, Flexibility, VarId};
 use crate::rules::{self, Local, PatternKind};
-use crate::tree::{self, Symbol};
+use crate::tree::{self, Head};
 use crate::types::ConstructorId;
 
 /// Up to this many variables, each selector repeats the pattern. Beyond it, that would be quadratic.
@@ -116,7 +116,7 @@ impl<'a> Lowering<'a> {
         let whole = self.share(pairs, lets);
         let (left, right) = sources.split_at(sources.len() / 2);
         for (index, half) in [left, right].into_iter().enumerate() {
-            let pattern = self.pattern(Symbol::Constructor(ConstructorId::TUPLE, 2));
+            let pattern = self.pattern(Head::Constructor(ConstructorId::TUPLE, 2));
             let body = self.mention(pattern.variables()[index]);
             let selector =
                 case(Flexibility::Flexible, self.mention(whole), vec![Arm { pattern, body }], None);

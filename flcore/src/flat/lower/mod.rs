@@ -15,7 +15,7 @@ use std::sync::{Arc, LazyLock};
 use super::{Arm, Case, Expr, Flexibility, Function, FunctionId, Module, Pattern, Simplification, VarId};
 use crate::diagnostic::Problem;
 use crate::rules::{self, Attributes, ExprKind, Local};
-use crate::tree::{self, DefinitionalTree, Evaluation, Symbol, TreeError};
+use crate::tree::{self, DefinitionalTree, Evaluation, Head, TreeError};
 use crate::types::{ConstructorId, Declarations, Origin, Signature};
 use crate::{MAX_DEPTH, Span, depth};
 
@@ -244,10 +244,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// `symbol` with a new variable for each field.
-    fn pattern(&mut self, symbol: Symbol) -> Pattern {
+    fn pattern(&mut self, symbol: Head) -> Pattern {
         match symbol {
-            Symbol::Literal(literal) => Pattern::Literal(literal),
-            Symbol::Constructor(id, arity) => {
+            Head::Literal(literal) => Pattern::Literal(literal),
+            Head::Constructor(id, arity) => {
                 Pattern::Construct(id, (0..arity).map(|_| self.fresh()).collect())
             }
         }

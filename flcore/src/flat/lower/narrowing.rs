@@ -223,7 +223,7 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn subject_at<'s>(subjects: &'s mut [Subject], position: &tree::Position) -> &'s mut Subject {
+fn subject_at<'s>(subjects: &'s mut [Subject], position: &crate::term::Position) -> &'s mut Subject {
     let indices = position.indices();
     indices[1..].iter().fold(&mut subjects[indices[0]], |subject, &field| &mut subject.fields[field])
 }

@@ -11,7 +11,8 @@ use super::{Deferred, Printer};
 use crate::flat::lower::lower_rule;
 use crate::flat::{FunctionId, Pattern, VarId};
 use crate::rules::{Function, Module};
-use crate::tree::{DefinitionalTree, Position, Symbol};
+use crate::term::Position;
+use crate::tree::{DefinitionalTree, Head};
 
 impl DefinitionalTree {
     /// This tree of `function` as text: one node a line, indented below its parent.
@@ -78,8 +79,8 @@ impl Outline<'_> {
                 for (symbol, subtree) in subtrees {
                     self.variables = first + symbol.arity();
                     let pattern = match *symbol {
-                        Symbol::Literal(literal) => Pattern::Literal(literal),
-                        Symbol::Constructor(id, _) => {
+                        Head::Literal(literal) => Pattern::Literal(literal),
+                        Head::Constructor(id, _) => {
                             Pattern::Construct(id, (first..self.variables).map(VarId::new).collect())
                         }
                     };

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{checked, function_named, lowered_f, lowered_goal, printed_rules, refusal, report, try_lower};
 use crate::flat::{Expr, Flexibility, VarId, lower};
-use crate::tree::{DefinitionalTree, Position};
+use crate::term::Position;
+use crate::tree::DefinitionalTree;
 
 const TYPES: &str = "enum Nat { Z, S(Nat) } enum Color { Red, Green, Blue, Black } g(x) => x;\n";
 
@@ -143,8 +144,8 @@ fn a_given_tree_is_followed_if_it_fits() {
     let module = checked(text);
     let id = function_named(&module, "f");
     let branch = |argument, number, below| {
-        let symbol = crate::tree::Symbol::Literal(crate::flat::Literal::Int(number));
-        DefinitionalTree::Branch(Position::argument(argument), vec![(symbol, below)])
+        let symbol = crate::tree::Head::Literal(crate::flat::Literal::Int(number));
+        DefinitionalTree::Branch(Position::from_iter([argument]), vec![(symbol, below)])
     };
     let lower_with = |tree| lower(&module, &BTreeMap::from([(id, tree)]));
 

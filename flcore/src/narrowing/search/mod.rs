@@ -8,8 +8,6 @@ mod state;
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 pub(super) use calculus::MOST_VARIABLES;
@@ -18,10 +16,10 @@ pub use equation::{Equation, Place, Relation, Side};
 pub use solution::{NarrowError, Solution};
 pub use state::{State, Step, StepKind};
 
-use super::budget::{Account, Budget};
+use super::budget::Budget;
 use super::strategy::{Completeness, Context, Setting, Strategy};
 use super::{Goal, Trs};
-use crate::Limit;
+use crate::{Canceller, Limit};
 
 /// What a search has done so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,22 +35,6 @@ pub struct Statistics {
     pub rejections: u64,
     /// The most bytes that it has held, as [`Narrowing::max_memory`] counts them.
     pub peak_memory: usize,
-}
-
-/// Stops a [`Narrowing`] from any thread.
-#[derive(Clone, Debug)]
-pub struct Canceller(Arc<Account>);
-
-impl Canceller {
-    /// Makes the search yield [`Limit::Cancelled`].
-    pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
-    }
-
-    /// Lets a cancelled search go on.
-    pub fn reset(&self) {
-        self.0.cancelled.store(false, Relaxed);
-    }
 }
 
 /// The solutions of a [`Goal`], lazily and in order of [depth](State::depth).
@@ -164,9 +146,9 @@ impl Narrowing {
         self.budget.timeout = Some(time);
     }
 
-    /// A handle with which another thread can stop this search.
+    /// A handle with which another thread can stop this search, and watch its steps and memory.
     pub fn canceller(&self) -> Canceller {
-        Canceller(self.budget.account.clone())
+        self.budget.canceller.clone()
     }
 
     /// What the search has done so far.
@@ -266,7 +248,7 @@ impl Iterator for Narrowing {
         loop {
             let state = self.queue.front()?.clone();
             if state.depth() > self.max_depth {
-                return Some(Err(NarrowError::Depth));
+                return Some(Err(NarrowError::Limit(Limit::Depth)));
             }
             let expansion = match self.expand(&state) {
                 Ok(expansion) => expansion,

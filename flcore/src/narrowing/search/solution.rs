@@ -96,10 +96,6 @@ pub enum NarrowError {
     /// On one branch, every equation waits for a variable. The search goes on with the next.
     #[error("{} suspended on {}", Solution::new(.0), .0)]
     Suspended(State),
-    /// All that is left lies below the [depth limit](crate::narrowing::Narrowing::max_depth). The search
-    /// yields this again until the limit is raised, and then goes on.
-    #[error("the search reached its depth limit")]
-    Depth,
     /// The search has stopped. It yields this again until the limit is raised, and then goes on.
     #[error(transparent)]
     Limit(Limit),

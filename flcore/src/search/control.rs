@@ -1,0 +1,54 @@
+//! What can be seen of a search, and done to it, from outside.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::machine::Account;
+
+/// What a search has done so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The steps that [`Search::max_steps`](crate::Search::max_steps) limits.
+    pub steps: u64,
+    /// How many choice points it has made.
+    pub choice_points: u64,
+    /// How many logic variables it has bound.
+    pub bindings: u64,
+    /// How often it has collected garbage.
+    pub collections: u64,
+    /// The most bytes that it has held, as [`Search::max_memory`](crate::Search::max_memory) counts them.
+    pub peak_memory: usize,
+}
+
+/// Stops and watches a [`Search`](crate::Search) or a [`Narrowing`](crate::narrowing::Narrowing) from any thread.
+#[derive(Clone, Debug)]
+pub struct Canceller(pub(super) Arc<Account>);
+
+impl Canceller {
+    /// For a search that does not run on the machine.
+    pub(crate) fn new() -> Self {
+        Self(Arc::default())
+    }
+
+    /// Shows how far such a search is, and returns whether it is cancelled.
+    pub(crate) fn check_in(&self, steps: u64, peak_memory: usize) -> bool {
+        self.0.publish(steps, peak_memory);
+        self.0.cancelled.load(Relaxed)
+    }
+
+    /// Makes the search yield [`Limit::Cancelled`](crate::Limit::Cancelled), within about a thousand steps.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    /// Lets a cancelled search go on.
+    pub fn reset(&self) {
+        self.0.cancelled.store(false, Relaxed);
+    }
+
+    /// What the search has done so far.
+    pub fn statistics(&self) -> Statistics {
+        self.0.statistics()
+    }
+}
