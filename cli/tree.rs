@@ -122,14 +122,14 @@ impl Pattern {
     }
 }
 
-fn constructor(id: ConstructorId, declarations: &Declarations) -> term::Head {
+fn constructor(id: ConstructorId, declarations: &Declarations) -> term::Symbol {
     let declared = &declarations.constructors[id.index()];
     match (id, &declared.field_names) {
-        (ConstructorId::NIL, _) => term::Head::NIL,
-        (ConstructorId::CONS, _) => term::Head::CONS,
-        (ConstructorId::TUPLE, _) => term::Head::TUPLE,
-        (_, Some(names)) => term::Head::new(declared.name.clone()).with_fields(names.iter().cloned()),
-        (_, None) => term::Head::new(declared.name.clone()),
+        (ConstructorId::NIL, _) => term::Symbol::NIL,
+        (ConstructorId::CONS, _) => term::Symbol::CONS,
+        (ConstructorId::TUPLE, _) => term::Symbol::TUPLE,
+        (_, Some(names)) => term::Symbol::new(declared.name.clone()).with_fields(names.iter().cloned()),
+        (_, None) => term::Symbol::new(declared.name.clone()),
     }
 }
 

@@ -98,3 +98,12 @@ fn long_searches() {
         ],
     );
 }
+
+#[test]
+fn a_loop_whose_turns_are_long() {
+    // Each turn outlasts the first speculations, and holds a list until it ends.
+    let rules = "spin(k, n) => if k == 0 { n } else { spin(k - 1, n) };
+        turn(xs, n) => length(xs) + n + spin(1500000, 0) + length(xs);
+        repeat(k, n) => if k == 0 { n } else { repeat(k - 1, turn(range(0, 2000), n)) };";
+    expect_with(rules, |search| search.max_memory(1 << 20), &[("repeat(40, 0)", "160000")]);
+}

@@ -67,7 +67,7 @@ pub fn outcome(search: Narrowing) -> Vec<String> {
         match item {
             Ok(solution) => lines.push(solution.to_string()),
             Err(NarrowError::Suspended(_)) => lines.push("suspended".to_owned()),
-            Err(NarrowError::Limit(Limit::Depth)) => return [lines, vec!["...".to_owned()]].concat(),
+            Err(NarrowError::Limit(flcore::Limit::Depth)) => return [lines, vec!["...".to_owned()]].concat(),
             Err(error) => panic!("{error}, after {lines:?}"),
         }
     }

@@ -143,7 +143,8 @@ fn a_tree_that_does_not_fit_is_refused_with_the_reason() {
 /// The tree of `rules` as the language defines it, word for word. `open` lists the untested positions.
 fn by_definition(function: &Function, rules: &[usize], open: &[Position]) -> DefinitionalTree {
     let symbol = |rule: usize, position: &Position| {
-        let (argument, fields) = position.indices().split_first()?;
+        let indices = position.indices();
+        let (argument, fields) = indices.split_first()?;
         let top = &function.rules[rule].patterns[*argument];
         Head::of(fields.iter().try_fold(top, |pattern, &field| pattern.fields().get(field))?)
     };
