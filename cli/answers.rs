@@ -75,10 +75,10 @@ pub struct Notation {
 impl Notation {
     pub const PLAIN: Self = Self { is_rec: false, is_json: false };
 
-    /// Prints an item of a search at once, since the next may be long in coming. Says if it is an answer.
+    /// Prints an item of a search, and says if it is an answer.
     pub fn print(self, item: Result<Answer, SearchError>, out: &mut impl Write) -> Result<bool, Failure> {
         match item {
-            Ok(answer) => self.answer(&answer, out).and_then(|()| out.flush()).map(|()| true),
+            Ok(answer) => self.answer(&answer, out).map(|()| true),
             Err(SearchError::Suspended(suspension)) => self.suspension(&suspension, out).map(|()| false),
             Err(error) => return Err(error.into()),
         }
@@ -103,8 +103,7 @@ impl Notation {
             });
             let (bindings, more) =
                 (suspension.bindings().iter().collect(), json!({ "waits": Vec::from_iter(waits) }));
-            json::write(out, "suspended", Ending { bindings, value: None, text: suspension, more })?;
-            return out.flush();
+            return json::write(out, "suspended", Ending { bindings, value: None, text: suspension, more });
         }
         writeln!(out, "{suspension}")?;
         out.flush()?;
@@ -143,21 +142,27 @@ pub fn remark_statistics(answers: usize, statistics: Statistics) {
 }
 
 /// Prints `items` until `take` has had enough. Returns how many were answers, and how the search went.
-pub fn print_all<T>(
+pub fn print_all<T, W: Write>(
     mut items: impl Iterator<Item = T>,
     take: Take,
     progress: Progress,
-    mut print: impl FnMut(T) -> Result<bool, Failure>,
+    out: &mut W,
+    mut print: impl FnMut(T, &mut W) -> Result<bool, Failure>,
 ) -> (usize, Result<(), Failure>) {
     let mut answers = 0;
-    while take.wants_more_than(answers)
-        && let Some(item) = items.next()
-    {
-        match print(item) {
-            Ok(is_answer) => answers += usize::from(is_answer),
-            Err(failure) => return (answers, Err(failure)),
+    let mut print_each = || {
+        while take.wants_more_than(answers)
+            && let Some(item) = items.next()
+        {
+            answers += usize::from(print(item, out)?);
+            progress.set_answers(answers);
+            // The next item may be long in coming.
+            if items.size_hint().0 == 0 {
+                out.flush()?;
+            }
         }
-        progress.set_answers(answers);
-    }
-    (answers, if answers == 0 { Err(Failure::NoAnswer) } else { Ok(()) })
+        if answers == 0 { Err(Failure::NoAnswer) } else { Ok(()) }
+    };
+    let result = print_each();
+    (answers, out.flush().map_err(Failure::from).and(result))
 }

@@ -47,14 +47,19 @@ impl Cost {
             .max_steps(self.limits.max_steps.unwrap_or(Meter::DEFAULT_MAX_STEPS))
             .max_memory(self.limits.bytes());
         let meter = self.limits.timeout.into_iter().fold(meter, Meter::timeout);
-        let mut out = output::stdout();
-        let print = |item: Result<Measurement, flpe::Error>| {
+        let print = |item: Result<Measurement, flpe::Error>, out: &mut _| {
             let measurement = item?;
-            self.print(&measurement, &mut out)?;
-            out.flush()?;
+            self.print(&measurement, out)?;
             Ok(measurement.value().is_some())
         };
-        answers::print_all(meter.answers(), self.take, Progress::of_answers("measuring"), print).1
+        answers::print_all(
+            meter.answers(),
+            self.take,
+            Progress::of_answers("measuring"),
+            &mut output::stdout(),
+            print,
+        )
+        .1
     }
 
     fn print(&self, measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {

@@ -78,10 +78,13 @@ impl Narrow {
         }
         let mut out = output::stdout();
         let watched = search.canceller();
-        let (count, result) =
-            answers::print_all(&mut search, self.take, Progress::of_search(watched), |item| {
-                self.print(&goal, item, &mut out)
-            });
+        let (count, result) = answers::print_all(
+            &mut search,
+            self.take,
+            Progress::of_search(watched),
+            &mut out,
+            |item, out| self.print(&goal, item, out),
+        );
         if self.stats.is_on {
             self.print_statistics(count, &search, &mut out)?;
         }
@@ -121,8 +124,6 @@ impl Narrow {
             Err(NarrowError::Limit(limit)) => return Err((*limit).into()),
             Err(other) => return Err(Failure::Runtime(other.to_string())),
         }
-        // The next solution may be long in coming.
-        out.flush()?;
         Ok(item.is_ok())
     }
 

@@ -70,8 +70,9 @@ impl Run {
         let notation = Notation { is_rec: self.input.language() == Language::Rec, is_json: self.json.is_on };
         let (mut search, mut out) = (self.search.start(query), output::stdout());
         let progress = Progress::of_search(search.canceller());
-        let (count, result) =
-            answers::print_all(&mut search, self.take, progress, |item| notation.print(item, &mut out));
+        let (count, result) = answers::print_all(&mut search, self.take, progress, &mut out, |item, out| {
+            notation.print(item, out)
+        });
         if self.search.stats.is_on {
             notation.print_statistics(count, search.statistics(), &mut out)?;
         }

@@ -1,6 +1,6 @@
 //! Compares the public API of the libraries with the listings beside this file.
 //!
-//! It runs rustdoc, so it runs only on request: `cargo test --workspace --test api -- --ignored`. With
+//! It runs rustdoc, so it runs only on request: `cargo test --workspace -- --ignored public_api`. With
 //! `FL_API=add` it records what is new. A line that has gone always fails, since what was public has to
 //! keep working. If a newer compiler only spells a line differently, edit the listing.
 
@@ -41,14 +41,17 @@ fn missing_from<'a>(these: &'a [String], those: &[String]) -> Vec<&'a String> {
 #[ignore = "runs rustdoc on the libraries"]
 fn the_public_api_is_as_recorded() {
     let here = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/api");
+    // CI's clippy has checked the dependencies there.
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("lint");
     let mut rustdoc = Command::new(env!("CARGO"));
     rustdoc
-        .args(["doc", "--workspace", "--no-deps", "--all-features"])
+        .args(["doc", "--workspace", "--no-deps", "--all-features", "--target-dir"])
+        .arg(&target)
         .env("RUSTDOC", here.join("rustdoc-json"));
     assert!(rustdoc.status().unwrap().success(), "the documentation has warnings");
 
     for library in LIBRARIES {
-        let now = listing(&Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("../doc/{library}.json")));
+        let now = listing(&target.join(format!("doc/{library}.json")));
         let file = here.join(format!("{library}.txt"));
         let recorded: Vec<String> = fs::read_to_string(&file).unwrap().lines().map(String::from).collect();
         let (gone, new) = (missing_from(&recorded, &now), missing_from(&now, &recorded));

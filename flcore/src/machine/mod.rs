@@ -5,7 +5,7 @@
 //! state is plain data, so it can stop anywhere, be copied, and move to another thread.
 
 // What is `pub` here is only for generated code, through `__private`.
-#![allow(unsafe_code, missing_docs)]
+#![allow(unsafe_code, missing_docs, rustdoc::private_intra_doc_links)]
 
 mod budget;
 pub(crate) mod builtin;
@@ -135,7 +135,7 @@ pub(crate) struct Machine {
     /// The list of the goal's variables.
     unknowns: Word,
 
-    steering: Option<Steering>,
+    steering: Option<Box<Steering>>,
     /// The alternative that the current instruction's choice is to take.
     dictated: Option<u32>,
     most_choices: usize,

@@ -149,7 +149,7 @@ impl Word {
 
     #[inline(always)]
     pub const fn is_reference(self) -> bool {
-        self.tag() == tag::REFERENCE
+        self.shape() == Self::REFERENCE.shape()
     }
 
     #[inline(always)]

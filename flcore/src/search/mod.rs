@@ -382,6 +382,12 @@ impl<T> Iterator for Search<T> {
     fn next(&mut self) -> Option<Self::Item> {
         self.run.within_limits(self.next)
     }
+
+    /// The lower bound is 1 if threads have already found the next item.
+    #[cfg(feature = "parallel")]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (matches!(&self.run.engine, Engine::Parallel(engine) if engine.has_item()).into(), None)
+    }
 }
 
 impl<T> std::iter::FusedIterator for Search<T> {}

@@ -71,6 +71,10 @@ impl Parallel {
         Self { threads, root: Some(root), linger: FIRST_LINGER, state: State::default() }
     }
 
+    pub fn has_item(&self) -> bool {
+        !self.state.found.is_empty()
+    }
+
     pub fn next(&mut self, limits: &Limits, query: &Query) -> Option<Item> {
         if let Some(root) = &mut self.root {
             let alternatives = match root.run(limits, u64::MAX) {
