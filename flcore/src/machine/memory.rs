@@ -137,9 +137,25 @@ impl Machine {
             });
             return interval;
         }
-        if self.heap.words.len() < NURSERY && !self.wants_collection() {
-            return (3 * self.heap.top).clamp(FIRST_NURSERY, NURSERY);
+        // A search that frees its heap by backtracking keeps a small one, which is cheap to copy.
+        let is_small = self.heap.words.len() < NURSERY;
+        if !is_small || self.wants_collection() {
+            self.collect_as_due();
         }
+        if is_small {
+            let reusable = (self.heap.words.len() - SLACK).saturating_sub(self.heap.top);
+            return (3 * self.heap.top).clamp(FIRST_NURSERY, NURSERY).max(reusable);
+        }
+        let young = self.heap.top - self.heap.old_top;
+        let work = young + self.fp + self.heap.trail.len() - self.generations.old_trail;
+        let is_growing = young == 0;
+        let scaled = self.heap.old_top / OLD_PER_NURSERY;
+        let least = if is_growing { scaled.max(LARGE_NURSERY / 2) } else { NURSERY };
+        let for_copying = if self.policy.respite.0 > 0 { FREE_PER_LIVE * young } else { 0 };
+        (WORK_RATIO * work).clamp(least, scaled.max(LARGE_NURSERY)).max(work).max(for_copying)
+    }
+
+    fn collect_as_due(&mut self) {
         let (mut policy, old) = (self.policy, self.heap.old_top);
         policy.allocated += self.heap.top.saturating_sub(policy.last.1);
         if old > 3 * policy.old_baseline + 2 * PROMOTION || policy.respite.0 > 0 || self.hosts.has_doubled() {
@@ -148,13 +164,6 @@ impl Machine {
             self.collect(Extent::Young, |live| live > PROMOTION);
         }
         self.policy = Policy { last: self.policy.last, most_survivors: self.policy.most_survivors, ..policy };
-        let young = self.heap.top - self.heap.old_top;
-        let work = young + self.fp + self.heap.trail.len() - self.generations.old_trail;
-        let is_growing = young == 0;
-        let scaled = self.heap.old_top / OLD_PER_NURSERY;
-        let least = if is_growing { scaled.max(LARGE_NURSERY / 2) } else { NURSERY };
-        let for_copying = if policy.respite.0 > 0 { FREE_PER_LIVE * young } else { 0 };
-        (WORK_RATIO * work).clamp(least, scaled.max(LARGE_NURSERY)).max(work).max(for_copying)
     }
 
     /// With fewer free words than this, the machine would spend its time collecting.
@@ -185,4 +194,18 @@ impl Machine {
         (self.survivors, self.policy.most_survivors) = Default::default();
         self.lease.set(self.footprint());
     }
+}
+
+#[test]
+fn promotion_pauses_only_while_it_costs_more_than_it_saves() {
+    let (live, promoted) = (2 * PROMOTION, 5 * PROMOTION);
+    let after = |allocated| Policy { old_baseline: live, allocated, ..Policy::default() };
+    assert!(after(2 * promoted).promotes_all(live + promoted, live + promoted), "what was promoted lives");
+    assert!(after(20 * promoted).promotes_all(live + promoted, live), "little of what was made survived");
+
+    let mut policy = after(2 * promoted);
+    assert!(!policy.promotes_all(live + promoted, live));
+    let mut growing = policy;
+    assert!(growing.promotes_all(0, 3 * live));
+    assert_eq!((1..).find(|_| policy.promotes_all(0, live)), Some(FIRST_RESPITE));
 }

@@ -1,13 +1,13 @@
-//! Parallel search: each worker starts on a [part](super::Part) of the first choice. When one has nothing to do,
-//! another hands it half of its oldest alternatives in a copy of its machine. Naming those as a part
-//! would mean recording every choice, which costs more than the few copies.
+//! Parallel search: each worker starts on a [part](super::Part) of the first choice. Whenever no job is left
+//! for the next that runs dry, one gives up half of its oldest alternatives in a copy of its machine.
+//! Naming those as a part would mean recording every choice, which costs more than the few copies.
 //!
 //! Workers run in *rounds*, each within one call of `next`. A round ends soon after there is something
 //! to report. Nothing runs between rounds, so limits can be raised and dropping a search is immediate.
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -49,6 +49,7 @@ struct State {
     jobs: VecDeque<Job>,
     found: VecDeque<Item>,
     busy: usize,
+    idle: usize,
     first_found: Option<Instant>,
     /// Only this round's: by the next call, the limit may have been raised.
     limit: Option<SearchError>,
@@ -57,7 +58,6 @@ struct State {
 struct Round<'a> {
     state: Mutex<State>,
     changed: Condvar,
-    idle: AtomicUsize,
     is_over: AtomicBool,
     linger: Duration,
     limits: &'a Limits,
@@ -94,7 +94,6 @@ impl Parallel {
                     ..std::mem::take(&mut self.state)
                 }),
                 changed: Condvar::new(),
-                idle: AtomicUsize::new(0),
                 is_over: AtomicBool::new(false),
                 linger: self.linger,
                 limits,
@@ -142,9 +141,9 @@ impl Round<'_> {
                 state.busy += 1;
                 return Some(job);
             }
-            self.idle.fetch_add(1, Relaxed);
+            state.idle += 1;
             state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
-            self.idle.fetch_sub(1, Relaxed);
+            state.idle -= 1;
         }
         None
     }
@@ -174,7 +173,7 @@ impl Round<'_> {
             let has_lingered = state.first_found.is_some_and(|first| first.elapsed() >= self.linger);
             if state.limit.is_some() || has_lingered || state.found.len() >= MOST_BUFFERED {
                 self.end(&mut state);
-            } else if self.idle.load(Relaxed) > state.jobs.len() && job.may_share() {
+            } else if state.jobs.len() <= state.idle && job.may_share(self.limits) {
                 drop(state);
                 let shared = job.share();
                 self.state().jobs.push_back(shared);
@@ -190,10 +189,13 @@ impl Job {
         Self { explorer, steps: 0 }
     }
 
-    /// Whether it has alternatives to spare, and has done enough since its last copy to pay for another.
-    fn may_share(&self) -> bool {
-        let machine = &self.explorer.machine;
-        machine.open_choices() > 0 && self.steps >= (machine.footprint() / BYTES_PER_STEP) as u64
+    /// Whether it has alternatives to spare, has done enough since its last copy to pay for another, and
+    /// would leave the search most of its memory.
+    fn may_share(&self, limits: &Limits) -> bool {
+        let (machine, bytes) = (&self.explorer.machine, self.explorer.machine.footprint());
+        machine.open_choices() > 0
+            && self.steps >= (bytes / BYTES_PER_STEP) as u64
+            && machine.account().memory() + bytes <= limits.memory / 2
     }
 
     fn share(&mut self) -> Self {
