@@ -15,9 +15,10 @@ pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>, header: &Header) ->
         quote!(::flcore::Source::new(#name, #text))
     });
     let (externs, dependencies) = (externs::implementations(rules, layout)?, rules.sources.dependencies());
-    let native = if header.is_interpreted { None } else { Some(native(&program)?) };
+    let (native, attach) = if header.is_interpreted { None } else { Some(native(&program)?) }.unzip();
     Ok(quote! {
         #dependencies
+        #native
 
         /// These rules as a program, to query or to extend. It is made on first use, and then shared.
         #[must_use]
@@ -25,7 +26,7 @@ pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>, header: &Header) ->
             static PROGRAM: ::std::sync::LazyLock<::flcore::Program> = ::std::sync::LazyLock::new(|| {
                 let __builder = ::flcore::Program::builder() #(.source(#sources))*;
                 #(let __builder = __builder.function(#externs);)*
-                #native
+                #attach
                 ::flcore::__private::build(__builder)
             });
             <::flcore::Program as ::core::clone::Clone>::clone(&PROGRAM)
@@ -33,12 +34,16 @@ pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>, header: &Header) ->
     })
 }
 
-/// A statement that adds the program's native code to `__builder`.
-fn native(program: &flcore::Program) -> Result<TokenStream> {
-    let code: TokenStream = flcore::__private::native::generate(program).parse()?;
-    Ok(quote! {
+/// A module with the program's native code, and a statement that adds that to `__builder`.
+fn native(program: &flcore::Program) -> Result<(TokenStream, TokenStream)> {
+    let items: TokenStream = flcore::__private::native::generate(program).parse()?;
+    // Within a function, all of it would be one unit of work for the compiler.
+    let module = quote! {
         #[allow(unreachable_code)]
-        let __native = #code;
-        let __builder = unsafe { ::flcore::__private::native::attach(__builder, __native) };
-    })
+        mod __native { #items }
+    };
+    let attach = quote! {
+        let __builder = unsafe { ::flcore::__private::native::attach(__builder, &__native::NATIVE) };
+    };
+    Ok((module, attach))
 }

@@ -11,8 +11,13 @@ use super::procedure::{Number, Procedure};
 use super::region;
 use super::sites::entries;
 
-/// Each label with the code that follows its block, innermost first. `at` is an instruction's number.
-const TAILS: [(&str, &str); 9] = [
+/// Each label with the code that follows its block, innermost first. `at` is an instruction's number. Only
+/// `operands`, `unify` and `interpret` run on into the next.
+const TAILS: [(&str, &str); 10] = [
+    (
+        "operands",
+        "let Some(first) = r.first_pending(operands) else { break 'execute }; (link, word) = first;",
+    ),
     ("force", "r.force_at(code.jump(at), link, word)?; continue 'run;"),
     ("force_last", "r.pc = code.jump(at); r.force_last(slot, word)?; continue 'run;"),
     ("leave", "r.leave(value)?; continue 'run;"),
@@ -24,32 +29,33 @@ const TAILS: [(&str, &str); 9] = [
     ("pause", "return Ended::Err(r.interpret());"),
 ];
 
-/// Writes `chunk{number}`, and returns its entries.
-pub(super) fn write(
-    text: &mut String,
-    number: usize,
-    procedures: &[&Procedure],
-    plain: &BTreeSet<Number>,
-) -> Vec<Number> {
-    _ = writeln!(
-        text,
-        "unsafe fn chunk{number}(context: Context<'_>, code: Pc) -> Ended {{ unsafe {{
-        let mut r = context.registers();
-        'run: loop {{ let (at, other, slot, link, word, value): (i32, i32, u16, u64, Word, Word);"
-    );
-    let size = procedures.iter().map(|procedure| procedure.frame_size()).max().unwrap_or(0);
-    let slots: String = (0..size).map(|slot| format!("mut s{slot},")).collect();
-    _ = write!(text, "let [{slots}] = [Word(0); {size}]; let mut node: *mut Slots;");
-    TAILS.iter().rev().for_each(|(label, _)| _ = write!(text, "'{label}: {{"));
-    text.push_str("let mut entry = r.pc.number(code); match entry {\n");
-    let mut all = Vec::new();
+/// Writes the function `run`, and returns its entries.
+pub(super) fn write(text: &mut String, procedures: &[&Procedure], plain: &BTreeSet<Number>) -> Vec<Number> {
+    let (mut arms, mut all) = (String::new(), Vec::new());
     for procedure in procedures {
         let entries = entries(procedure);
-        region::write(text, procedure, &entries, plain.contains(&procedure.start));
+        region::write(&mut arms, procedure, &entries, plain.contains(&procedure.start));
         all.extend(entries);
     }
-    text.push_str("_ => return Ended::Err(r.elsewhere()), }");
-    TAILS.iter().for_each(|(_, code)| _ = writeln!(text, "}} {code}"));
-    text.push_str("} } }\n");
+    let is_used = |label: &str| arms.contains(&format!("break '{label};"));
+    let tails = TAILS.iter().filter(|(label, _)| match *label {
+        "force" | "execute" => is_used(label) || is_used("operands"),
+        "fail" => is_used("fail") || is_used("unify"),
+        "pause" => is_used("pause") || is_used("interpret"),
+        label => is_used(label),
+    });
+    let blocks: String = tails.clone().rev().map(|(label, _)| format!("'{label}: {{")).collect();
+    let tails: String = tails.map(|(_, code)| format!("}} {code}\n")).collect();
+    let size = procedures.iter().map(|procedure| procedure.frame_size()).max().unwrap_or(0);
+    let slots: String = (0..size).map(|slot| format!("mut s{slot},")).collect();
+    _ = writeln!(
+        text,
+        "pub(super) unsafe fn run(context: Context<'_>, code: Pc) -> Ended {{ unsafe {{
+        let mut r = context.registers();
+        'run: loop {{ let (at, other, slot, link, word, value): (i32, i32, u16, u64, Word, Word);
+        let [{slots}] = [Word(0); {size}]; let mut node: *mut Slots; let operands: [(u64, Word); 2];
+        let mut entry = r.pc.number(code);
+        {blocks} match entry {{ {arms} _ => return Ended::Err(r.elsewhere()), }} {tails} }} }} }}"
+    );
     all
 }

@@ -18,21 +18,26 @@ use self::procedure::Procedures;
 use crate::machine::code::{Pc, Segment};
 
 /// The most instructions in a chunk. Its time to compile grows faster than its size.
-const CHUNK_SIZE: usize = 300;
+const CHUNK_SIZE: usize = 120;
 
-/// An expression for a `&'static Native` with the code of all that `roots` can reach.
+/// Up to this many instructions, a program is one chunk, and so never pays for going to another.
+const SMALL_PROGRAM: usize = 400;
+
+/// The items of a module, among them a `static NATIVE` with the code of all that `roots` can reach.
 pub(crate) fn native(segment: &Segment, roots: impl Iterator<Item = Pc>) -> String {
     let procedures = Procedures::reachable(segment, roots);
     let numeric = plain::eligible(&procedures);
-    let mut text = String::from("{ use ::flcore::__private::native::*;\n");
+    let mut text = String::from("use ::flcore::__private::native::*;\n");
     for procedure in procedures.iter().filter(|procedure| numeric.contains(&procedure.start)) {
         plain::write(&mut text, procedure);
     }
 
+    let is_small = procedures.iter().map(|procedure| procedure.len()).sum::<usize>() <= SMALL_PROGRAM;
+    let most = if is_small { SMALL_PROGRAM } else { CHUNK_SIZE };
     let mut groups: Vec<(usize, Vec<_>)> = Vec::new();
     for procedure in procedures.iter() {
         match groups.last_mut() {
-            Some((size, group)) if *size + procedure.len() <= CHUNK_SIZE => {
+            Some((size, group)) if *size + procedure.len() <= most => {
                 *size += procedure.len();
                 group.push(procedure);
             }
@@ -41,12 +46,15 @@ pub(crate) fn native(segment: &Segment, roots: impl Iterator<Item = Pc>) -> Stri
     }
     let mut table = String::new();
     for (number, (_, group)) in groups.iter().enumerate() {
-        let entries = chunk::write(&mut text, number, group, &numeric);
-        _ = write!(table, "(chunk{number}, &{entries:?}),");
+        // The compiler's threads take a module each.
+        _ = write!(text, "mod chunk{number} {{ use super::*;");
+        let entries = chunk::write(&mut text, group, &numeric);
+        text.push('}');
+        _ = write!(table, "(chunk{number}::run, &{entries:?}),");
     }
     _ = write!(
         text,
-        "static NATIVE: Native = Native {{ fingerprint: {}, chunks: &[{table}] }}; &NATIVE }}",
+        "pub(super) static NATIVE: Native = Native {{ fingerprint: {}, chunks: &[{table}] }};",
         segment.fingerprint
     );
     text

@@ -113,7 +113,8 @@ fn instruction(procedure: &Procedure, number: Number, jumps: &mut Jumps) -> Stri
             dst = call.dst
         )
     } else if let Some(it) = procedure.calculation(number) {
-        format!("s{} = match {} {{ Some(v) => v, None => {{ {stop} }} }};", it.dst, it.result)
+        let (dst, method, [a, b]) = (it.dst, it.method, it.operands);
+        format!("s{dst} = match {a}.{method}({b}) {{ Some(v) => v, None => {{ {stop} }} }};")
     } else if let Some(it) = procedure.comparison(number) {
         format!("if !{} {{ {} }}", it.holds, go(it.other))
     } else {

@@ -1,6 +1,6 @@
 //! Bytecode as the generator reads it: procedures of numbered instructions.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
@@ -29,8 +29,8 @@ pub(super) struct Procedures<'a>(IndexMap<Number, Procedure<'a>>);
 impl<'a> Procedures<'a> {
     pub fn reachable(segment: &'a Segment, roots: impl Iterator<Item = Pc>) -> Self {
         let code = Pc::of(segment.instructions.as_ptr());
-        let (mut found, mut pending) =
-            (IndexMap::new(), roots.map(|root| root.number(code)).collect::<Vec<_>>());
+        let roots: Vec<Number> = roots.map(|root| root.number(code)).collect();
+        let (mut found, mut pending) = (IndexMap::new(), roots.clone());
         while let Some(start) = pending.pop() {
             if !found.contains_key(&start) {
                 let after = segment.starts.partition_point(|&other| other <= start);
@@ -42,7 +42,15 @@ impl<'a> Procedures<'a> {
         }
         let is_narrow =
             |procedure: &Procedure| procedure.numbers().all(|number| procedure.top(number) <= NARROW_FRAME);
-        found.retain(|_, procedure| procedure.len() <= LONGEST && is_narrow(procedure));
+        let calls = found
+            .values()
+            .flat_map(|caller| caller.numbers().filter_map(|number| caller.call(number)?.callee));
+        let called: HashSet<Number> = calls.chain(roots).collect();
+        found.retain(|start, procedure| {
+            procedure.len() <= LONGEST
+                && is_narrow(procedure)
+                && (called.contains(start) || !procedure.is_one_operation())
+        });
         for procedure in found.values_mut() {
             for from in procedure.numbers() {
                 procedure
@@ -76,16 +84,17 @@ pub(super) struct Call {
 /// Arithmetic in any of its encodings.
 pub(super) struct Calculation {
     pub dst: Slot,
-    /// An expression of type `Option<Word>`.
-    pub result: String,
+    /// A method of `Word`.
+    pub method: &'static str,
+    /// Each is a slot's variable or a literal.
+    pub operands: [String; 2],
     pub guess: Offset,
 }
 
 /// A comparison in any of its encodings.
 pub(super) struct Comparison {
-    /// An expression that says whether the operands are atoms.
-    pub is_simple: String,
-    /// An expression that says whether it then holds.
+    pub operands: [String; 2],
+    /// An expression that says whether it holds, if the operands are atoms.
     pub holds: String,
     pub other: Offset,
     pub guess: Offset,
@@ -165,6 +174,14 @@ impl<'a> Procedure<'a> {
         Some(Call { dst, is_speculative, callee: self.callee(number), args })
     }
 
+    /// Whether all it does is one arithmetic operation. As a thunk, that is made only when an operand is
+    /// not known yet, so such procedures are many and rarely run.
+    fn is_one_operation(&self) -> bool {
+        let mut work =
+            self.numbers().filter(|&number| !matches!(self.op(number), Op::Load { .. } | Op::Return { .. }));
+        work.next().is_some_and(|number| self.calculation(number).is_some()) && work.next().is_none()
+    }
+
     /// Whether an instruction is a tail call of this very procedure.
     pub fn loops_at(&self, number: Number) -> bool {
         self.call(number).is_some_and(|call| call.dst == NO_SLOT && call.callee == Some(self.start))
@@ -177,23 +194,21 @@ impl<'a> Procedure<'a> {
     }
 
     pub fn calculation(&self, number: Number) -> Option<Calculation> {
-        let (dst, result, guess) = match *self.op(number) {
-            Op::Add { dst, a, b, guess } => (dst, format!("s{a}.plus(s{b})"), guess),
-            Op::Subtract { dst, a, b, guess } => (dst, format!("s{a}.minus(s{b})"), guess),
-            Op::AddWord { dst, a, guess, word } => (dst, format!("s{a}.plus({})", literal(word)), guess),
-            Op::Arithmetic { operator, dst, a, b, guess } => {
-                let method = match operator {
-                    Arithmetic::Add => "plus",
-                    Arithmetic::Subtract => "minus",
-                    Arithmetic::Multiply => "times",
-                    Arithmetic::Divide => "over",
-                    Arithmetic::Remainder => "modulo",
-                };
-                (dst, format!("s{a}.{method}(s{b})"), guess)
-            }
+        let (operator, dst, a, b, guess) = match *self.op(number) {
+            Op::Add { dst, a, b, guess } => (Arithmetic::Add, dst, a, format!("s{b}"), guess),
+            Op::Subtract { dst, a, b, guess } => (Arithmetic::Subtract, dst, a, format!("s{b}"), guess),
+            Op::AddWord { dst, a, guess, word } => (Arithmetic::Add, dst, a, literal(word), guess),
+            Op::Arithmetic { operator, dst, a, b, guess } => (operator, dst, a, format!("s{b}"), guess),
             _ => return None,
         };
-        Some(Calculation { dst, result, guess })
+        let method = match operator {
+            Arithmetic::Add => "plus",
+            Arithmetic::Subtract => "minus",
+            Arithmetic::Multiply => "times",
+            Arithmetic::Divide => "over",
+            Arithmetic::Remainder => "modulo",
+        };
+        Some(Calculation { dst, method, operands: [format!("s{a}"), b], guess })
     }
 
     pub fn comparison(&self, number: Number) -> Option<Comparison> {
@@ -203,7 +218,7 @@ impl<'a> Procedure<'a> {
             _ => return None,
         };
         let holds = format!("((s{a}.0 as i64) {} ({b}.0 as i64))", relation.operator());
-        Some(Comparison { is_simple: format!("s{a}.orders_with({b})"), holds, other, guess })
+        Some(Comparison { operands: [format!("s{a}"), b], holds, other, guess })
     }
 }
 

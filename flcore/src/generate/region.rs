@@ -52,11 +52,15 @@ impl Region<'_> {
         _ = write!(text, "{} => {{", patterns.join("|"));
         let layout = Layout::new(entries, |number| {
             let goes_on = procedure.op(number).writes().is_some() && !leaves_region(procedure, number);
-            let jumps = if matches!(procedure.op(number), Op::Try { .. }) {
-                Vec::new()
-            } else {
-                procedure.jumps(number)
-            };
+            // The machine makes these jumps, and comes back by an entry.
+            let mut jumps = procedure.jumps(number);
+            match *procedure.op(number) {
+                Op::Try { .. } => jumps.clear(),
+                Op::Compare { general, .. } => {
+                    jumps.retain(|&to| to != number.wrapping_add_signed(general as isize))
+                }
+                _ => {}
+            }
             jumps
                 .into_iter()
                 .filter(|&to| to != procedure.start)
@@ -156,15 +160,14 @@ impl Region<'_> {
         let (procedure, start) = (self.procedure, self.procedure.start);
         let (store, link) = (self.store(number, slot), self.link(number, slot, Link::UPDATE));
         // A loop down a lazy structure mostly meets its own thunks.
-        let is_operand = procedure.calculation(number).is_some() || procedure.comparison(number).is_some();
-        let own = if self.loops && !is_operand {
+        let own = if self.loops {
             let arguments = self.unpack(start, 0, procedure.arity(), &format!("r.arguments(s{slot})"));
             format!("if r.enter(code, {start}, {number}, {link}, s{slot}) {{ {arguments} continue 'again; }}")
         } else {
             String::new()
         };
         format!(
-            "if r.is_pending(&mut s{slot}) {{ {store} {own} at = {number}; link = {link}; word = s{slot}; break 'force; }}"
+            "if r.may_be_pending(&mut s{slot}) {{ {store} {own} at = {number}; link = {link}; word = s{slot}; break 'force; }}"
         )
     }
 
@@ -174,30 +177,28 @@ impl Region<'_> {
         let force = |slot: &Slot| self.force(number, *slot);
         let forces: String = forced(procedure, number).iter().map(force).collect();
         let mut go = |offset: Offset| self.go(number.wrapping_add_signed(offset as isize), jumps);
-        // What arithmetic and comparisons do first if an operand is not an atom, and what if it still is not.
-        let mut fallback = |guess: Offset| match guess {
-            0 => (forces.clone(), format!("{here} break 'execute;")),
-            _ => (
-                procedure.reads(number).iter().map(|slot| format!("s{slot} = r.resolve(s{slot});")).collect(),
-                go(guess),
-            ),
+        // What arithmetic and comparisons do if an operand is not an atom.
+        let mut fallback = |guess: Offset| {
+            if guess != 0 {
+                return go(guess);
+            }
+            let slots = procedure.reads(number);
+            let [a, b] = [slots[0], slots[slots.len() - 1]]
+                .map(|slot| format!("({}, s{slot})", self.link(number, slot, Link::UPDATE)));
+            format!("{here} operands = [{a}, {b}]; break 'operands;")
         };
 
         let body = if let Some(call) = procedure.call(number) {
             return self.call(number, &call);
         } else if let Some(it) = procedure.calculation(number) {
-            let (result, (prepare, give_up)) = (it.result, fallback(it.guess));
+            let (dst, method, operands, give_up) =
+                (it.dst, it.method, borrowed(it.operands), fallback(it.guess));
             format!(
-                "s{} = match {result} {{ Some(v) => v, None => {{ {prepare} match {result} {{ Some(v) => v, None => {{ {give_up} }} }} }} }};",
-                it.dst
+                "s{dst} = match r.calculate(Word::{method}, {operands}) {{ Some(v) => v, None => {{ {give_up} }} }};"
             )
         } else if let Some(it) = procedure.comparison(number) {
-            let (is_simple, (prepare, give_up)) = (it.is_simple, fallback(it.guess));
-            format!(
-                "if !{is_simple} {{ {prepare} if !{is_simple} {{ {give_up} }} }} if !{} {{ {} }}",
-                it.holds,
-                go(it.other)
-            )
+            let (operands, give_up) = (borrowed(it.operands), fallback(it.guess));
+            format!("if !r.are_atoms({operands}) {{ {give_up} }} if !{} {{ {} }}", it.holds, go(it.other))
         } else if let Some((shape, fields)) = object(procedure, number) {
             let allocation = format!("r.allocate({shape}, {}, [{}])", fields.len(), fields.join(","));
             let check = match shares_check(procedure, number) {
@@ -333,4 +334,9 @@ impl Region<'_> {
             "{check} {store} if r.call_at(code, {callee}, {resume}, {link}, [{arguments}]) {{ continue 'run; }} break 'pause;"
         )
     }
+}
+
+/// Two operands as arguments that can be resolved in place.
+fn borrowed([a, b]: [String; 2]) -> String {
+    if a == b { format!("&mut {{ {a} }}, &mut {b}") } else { format!("&mut {a}, &mut {b}") }
 }

@@ -197,6 +197,56 @@ impl Registers<'_> {
         self.heap.add(thunk.address() + 1).cast()
     }
 
+    /// [`Self::is_pending`] without a loop, which would be slow to compile at so many places. It follows
+    /// one reference, and leaves any further ones to [`Self::force_at`].
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn may_be_pending(&self, word: &mut Word) -> bool {
+        if !word.is_reference() {
+            return false;
+        }
+        let content = self.field(*word, 0);
+        if !content.is_value() {
+            return !content.is_unbound();
+        }
+        *word = content;
+        content.is_reference()
+    }
+
+    /// Applies `operation`, resolving the operands if it has to.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn calculate(
+        &self,
+        operation: impl Fn(Word, Word) -> Option<Word>,
+        a: &mut Word,
+        b: &mut Word,
+    ) -> Option<Word> {
+        if let result @ Some(_) = operation(*a, *b) {
+            return result;
+        }
+        (*a, *b) = (self.resolve(*a), self.resolve(*b));
+        operation(*a, *b)
+    }
+
+    /// Whether both are atoms, resolving them if it has to.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn are_atoms(&self, a: &mut Word, b: &mut Word) -> bool {
+        if a.orders_with(*b) {
+            return true;
+        }
+        (*a, *b) = (self.resolve(*a), self.resolve(*b));
+        a.orders_with(*b)
+    }
+
+    /// The first of two operands that has to be evaluated, with the link for that.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn first_pending(&self, [mut a, mut b]: [(u64, Word); 2]) -> Option<(u64, Word)> {
+        if self.is_pending(&mut a.1) { Some(a) } else { self.is_pending(&mut b.1).then_some(b) }
+    }
+
     /// Starts a procedure in the current frame. Returns false if the machine needs service first.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]

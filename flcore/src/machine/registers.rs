@@ -289,14 +289,21 @@ impl<'m> Registers<'m> {
         self.force_at(self.pc, link.0.0, word)
     }
 
-    /// The same for the instruction at `resume`, given the link of the frame that is to do it.
+    /// The same for any reference and the instruction at `resume`, given the link of the frame that is to do it.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn force_at(&mut self, resume: Pc, link: u64, word: Word) -> Flow {
         let (content, link) = (self.field(word, 0), Link(Word(link)));
         if content.tag() != tag::THUNK {
             self.pc = resume;
+            if content.is_value() {
+                self.set(link.dst() as isize, content);
+                return Ok(());
+            }
             self.set(link.dst() as isize, word);
+            if content.is_unbound() {
+                return Ok(());
+            }
             return self.slow(|machine| machine.demand(link.dst()).map(drop));
         }
         self.push(resume, link);

@@ -10,7 +10,7 @@ pub use crate::machine::registers::{Registers, Slots};
 pub use crate::machine::word::Word;
 use crate::{Builder, Program};
 
-/// Rust source for an expression of type `&'static Native`.
+/// Rust source for the items of a module, among them `static NATIVE: Native`.
 pub fn generate(program: &Program) -> String {
     program.native_source()
 }
@@ -19,7 +19,7 @@ pub fn generate(program: &Program) -> String {
 ///
 /// # Safety
 ///
-/// `native` is the value of an expression from [`generate`].
+/// `native` is the static from [`generate`].
 pub unsafe fn attach(builder: Builder, native: &'static Native) -> Builder {
     builder.native(native)
 }
