@@ -19,6 +19,11 @@ impl<'a> Entry<'a> {
             Self::Blank
         } else if text.starts_with(':') {
             Self::Command(text)
+        } else if matches!(text, "quit" | "exit") {
+            // As a goal it would be a logic variable, which nobody means.
+            Self::Command(":quit")
+        } else if text == "help" {
+            Self::Command(":help")
         } else if !draft.is_definition() {
             Self::Goal(text.strip_suffix(';').unwrap_or(text))
         } else if draft.ends_item() {

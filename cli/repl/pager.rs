@@ -78,10 +78,8 @@ impl Pager {
             };
             self.is_over = matches!(item, Err(SearchError::Runtime(_) | SearchError::Host(_)));
             self.answers += usize::from(item.is_ok());
-            let mut out = watch.guard(out);
-            let printed = Notation::PLAIN
-                .print(item, &mut out)
-                .and_then(|is_answer| Ok(out.flush().map(|()| is_answer)?));
+            let printed = Notation::PLAIN.print(item, &mut watch.guard(out));
+            out.flush()?;
             match printed {
                 Err(Failure::Output(_)) if watch.is_interrupted() => {
                     writeln!(out, "…").and_then(|()| out.flush())?

@@ -100,7 +100,7 @@ fn a_mistake_names_its_row_or_rule() {
         (start().facts("Big name", [(1,)]), "in row 1 of `Big name`: a function's name"),
         (
             start().text("f(0) => true;").facts("f", [(1,)]),
-            "in row 1 of `f`: the rules of `f` must stand together",
+            "in row 1 of `f`: `f` is already defined in another source",
         ),
         (second_row(term!('a')), "in row 2 of `t`: mismatched types"),
         (second_row(term!(Missing)), "in row 2 of `t`: unknown constructor `Missing`"),

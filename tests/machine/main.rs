@@ -8,6 +8,7 @@ mod encapsulation;
 mod expect;
 mod limits;
 mod memory;
+mod parallel;
 mod random_oracle;
 mod random_searches;
 mod simplification;

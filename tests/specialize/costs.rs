@@ -1,5 +1,7 @@
 //! The cost semantics.
 
+use std::time::Duration;
+
 use flcore::{Limit, Program};
 use flpe::Error;
 use flpe::cost::{Cost, Meter};
@@ -66,4 +68,10 @@ fn extern_functions_run_if_they_have_an_implementation() {
     let report = flpe::specialize(&program, "entry() => map(twice, [1 + 2])").unwrap();
     assert!(report.program().to_string().contains("[twice(3)]"));
     assert_eq!(crate::outcome(report.program(), "entry()").lines, ["[6]"]);
+}
+
+#[test]
+fn a_measurement_stops_at_its_timeout() {
+    let meter = flpe::cost(&parse("spin() => spin();"), "spin()").unwrap().timeout(Duration::ZERO);
+    assert!(matches!(meter.answers().next(), Some(Err(Error::Limit(Limit::Time)))));
 }

@@ -80,3 +80,11 @@ fn long_data_takes_no_stack() {
     let answer = report.program().query("entry(\"b\")").unwrap().search().next().unwrap().unwrap();
     assert_eq!(answer.to_string(), "30001");
 }
+
+#[test]
+fn a_call_in_place_of_a_definition_is_shown_what_to_write() {
+    for text in ["length([1, 2])", "f(x) =>", ""] {
+        let error = flpe::specialize(&parse(""), text).unwrap_err().to_string();
+        assert!(error.contains("as in `entry(x) => f(1, x)`"), "{error}");
+    }
+}

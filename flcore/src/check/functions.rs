@@ -74,8 +74,12 @@ fn gather<'a>(items: &'a [Item], report: &mut Report) -> IndexMap<&'a str, Parts
 }
 
 fn apart(name: &Name, last: &ast::Rule) -> Problem {
-    let place = if name.span.source == last.span.source { "" } else { ", in one source" };
-    Problem::new(name.span, format!("the rules of `{}` must stand together{place}", name.text))
+    if name.span.source != last.span.source {
+        return Problem::new(name.span, format!("`{}` is already defined in another source", name.text))
+            .label(last.span, "its last rule is here")
+            .help("the rules of a function stand together: add this one there, or give it another name");
+    }
+    Problem::new(name.span, format!("the rules of `{}` must stand together", name.text))
         .label(last.span, "the rule before it is here")
         .help("move this rule there, or rename it if it is another function")
 }

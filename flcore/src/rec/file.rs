@@ -82,9 +82,8 @@ impl File {
             } else if let Some(section) = section {
                 file.items.push((section, place));
             } else {
-                return Err(
-                    Line::new(text, place).expected("a section such as `SORTS`, on a line of its own")
-                );
+                return Err(Line::new(text, place)
+                    .expected("a line with only the name of a section, such as `SORTS`"));
             }
         }
         Err(Problem::new(Span { start: last.end, ..last }, "the file ends without `END-SPEC`").into())

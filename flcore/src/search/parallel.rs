@@ -2,6 +2,9 @@
 //! for the next that runs dry, one gives up half of its oldest alternatives in a copy of its machine.
 //! Naming those as a part would mean recording every choice, which costs more than the few copies.
 //!
+//! The jobs are kept in depth-first order. The earliest is always running, and an error counts only once
+//! all before it are done, so no answer of depth-first search is lost to a later branch.
+//!
 //! Workers run in *rounds*, each within one call of `next`. A round ends soon after there is something
 //! to report. Nothing runs between rounds, so limits can be raised and dropping a search is immediate.
 
@@ -31,6 +34,7 @@ const MOST_BUFFERED: usize = 4096;
 const BYTES_PER_STEP: usize = 64;
 
 struct Job {
+    number: u64,
     explorer: Explorer,
     /// About how many steps it has taken since it was last copied.
     steps: u64,
@@ -46,9 +50,14 @@ pub(super) struct Parallel {
 
 #[derive(Default)]
 struct State {
-    jobs: VecDeque<Job>,
+    /// The numbers of the jobs that are still wanted, running or not, in depth-first order.
+    order: Vec<u64>,
+    last_number: u64,
+    /// Those that are not running.
+    jobs: Vec<Job>,
+    /// The error that follows them all.
+    failure: Option<SearchError>,
     found: VecDeque<Item>,
-    busy: usize,
     idle: usize,
     first_found: Option<Instant>,
     /// Only this round's: by the next call, the limit may have been raised.
@@ -82,8 +91,9 @@ impl Parallel {
                 event => return report(root, event, query),
             };
             root.compact();
-            let parts = part::divide(&[], alternatives, self.threads);
-            self.state.jobs.extend(parts.map(|part| Job::new(Explorer::new(root.clone(), part))));
+            for (place, part) in part::divide(&[], alternatives, self.threads).enumerate() {
+                self.state.add(place, Explorer::new(root.clone(), part));
+            }
             self.root = None;
         }
         if self.state.found.is_empty() && !self.state.jobs.is_empty() {
@@ -108,7 +118,33 @@ impl Parallel {
             });
             self.state = round.state.into_inner().unwrap_or_else(PoisonError::into_inner);
         }
-        self.state.found.pop_front().or_else(|| self.state.limit.take().map(Err))
+        let State { found, order, limit, failure, .. } = &mut self.state;
+        found.pop_front().or_else(|| if order.is_empty() { failure.take() } else { limit.take() }.map(Err))
+    }
+}
+
+impl State {
+    fn add(&mut self, place: usize, explorer: Explorer) {
+        self.last_number += 1;
+        self.order.insert(place, self.last_number);
+        self.jobs.push(Job { number: self.last_number, explorer, steps: 0 });
+    }
+
+    /// `None` if an earlier job has failed.
+    fn place(&self, job: &Job) -> Option<usize> {
+        self.order.iter().position(|&number| number == job.number)
+    }
+
+    fn take_earliest(&mut self) -> Option<Job> {
+        let index = (0..self.jobs.len()).min_by_key(|&index| self.place(&self.jobs[index]))?;
+        Some(self.jobs.swap_remove(index))
+    }
+
+    /// Ends the search with the job at `place`.
+    fn fail(&mut self, place: usize, error: SearchError) {
+        self.order.truncate(place);
+        self.jobs.retain(|job| self.order.contains(&job.number));
+        self.failure = Some(error);
     }
 }
 
@@ -124,11 +160,14 @@ impl Round<'_> {
 
     fn work(&self) {
         while let Some(job) = self.take_job() {
+            let number = job.number;
             let unfinished = self.explore(job);
             let mut state = self.state();
-            state.jobs.extend(unfinished);
-            state.busy -= 1;
-            if state.busy == 0 && state.jobs.is_empty() {
+            match unfinished.filter(|job| state.place(job).is_some()) {
+                Some(job) => state.jobs.push(job),
+                None => state.order.retain(|&other| other != number),
+            }
+            if state.order.is_empty() {
                 self.end(&mut state);
             }
         }
@@ -137,8 +176,7 @@ impl Round<'_> {
     fn take_job(&self) -> Option<Job> {
         let mut state = self.state();
         while !self.is_over.load(Relaxed) {
-            if let Some(job) = state.jobs.pop_back() {
-                state.busy += 1;
+            if let Some(job) = state.take_earliest() {
                 return Some(job);
             }
             state.idle += 1;
@@ -158,15 +196,16 @@ impl Round<'_> {
             job.steps += if is_yield { SLICE } else { machine.clock() - start };
             let item = if is_yield { None } else { Some(report(machine, event, self.query)?) };
             let mut state = self.state();
+            let place = state.place(&job)?;
             match item {
                 Some(Err(limit @ SearchError::Limit(_))) => state.limit = Some(limit),
+                Some(Err(error @ (SearchError::Runtime(_) | SearchError::Host(_)))) => {
+                    state.fail(place, error);
+                    return None;
+                }
                 Some(item) => {
-                    let is_fatal = matches!(item, Err(SearchError::Runtime(_) | SearchError::Host(_)));
                     state.found.push_back(item);
                     state.first_found.get_or_insert_with(Instant::now);
-                    if is_fatal {
-                        self.end(&mut state);
-                    }
                 }
                 None => {}
             }
@@ -176,7 +215,9 @@ impl Round<'_> {
             } else if state.jobs.len() <= state.idle && job.may_share(self.limits) {
                 drop(state);
                 let shared = job.share();
-                self.state().jobs.push_back(shared);
+                let mut state = self.state();
+                let place = state.place(&job)?;
+                state.add(place + 1, shared);
                 self.changed.notify_one();
             }
         }
@@ -185,10 +226,6 @@ impl Round<'_> {
 }
 
 impl Job {
-    fn new(explorer: Explorer) -> Self {
-        Self { explorer, steps: 0 }
-    }
-
     /// Whether it has alternatives to spare, has done enough since its last copy to pay for another, and
     /// would leave the search most of its memory.
     fn may_share(&self, limits: &Limits) -> bool {
@@ -198,8 +235,8 @@ impl Job {
             && machine.account().memory() + bytes <= limits.memory / 2
     }
 
-    fn share(&mut self) -> Self {
+    fn share(&mut self) -> Explorer {
         self.steps = 0;
-        Self::new(Explorer::within(self.explorer.machine.give_up_alternatives()))
+        Explorer::within(self.explorer.machine.give_up_alternatives())
     }
 }

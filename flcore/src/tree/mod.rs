@@ -24,7 +24,7 @@ use crate::{MAX_DEPTH, depth};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum DefinitionalTree {
     /// Evaluates the value at a position of the call, and goes on with the subtree for its head.
-    /// A logic variable there is bound to each symbol in turn.
+    /// A logic variable there is bound to each head in turn.
     Branch(Position, Vec<(Head, DefinitionalTree)>),
     /// Tries each subtree in turn. With none, it fails.
     Or(Vec<DefinitionalTree>),
@@ -43,7 +43,7 @@ pub enum Head {
 }
 
 impl Head {
-    /// The symbol that `pattern` demands, unless it matches anything.
+    /// The head that `pattern` demands, unless it matches anything.
     pub fn of(pattern: &Pattern) -> Option<Self> {
         match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Var(_) => None,
@@ -95,8 +95,8 @@ pub enum TreeError {
     /// A branch is on a position that does not exist there, or that a branch above it has settled.
     #[error("a branch is on position {0}, where the pattern has no variable")]
     BadPosition(Position),
-    /// A branch has no subtree, or two for one symbol, or one that leads to no rule.
-    #[error("the branch on position {0} needs distinct symbols that each lead to a rule")]
+    /// A branch has no subtree, or two for one head, or one that leads to no rule.
+    #[error("the branch on position {0} needs distinct heads that each lead to a rule")]
     BadBranch(Position),
     /// A leaf names a law, or no rule at all.
     #[error("a leaf names rule {}, which is a law or does not exist", .0.saturating_add(1))]
@@ -121,7 +121,7 @@ pub enum TreeError {
 impl DefinitionalTree {
     /// The tree that the language gives to `function`.
     ///
-    /// The leftmost position that all remaining rules need goes first, with its symbols in order of
+    /// The leftmost position that all remaining rules need goes first, with its heads in order of
     /// first mention. Where there is none, the first rule is tried, and then the others in the same way.
     ///
     /// # Errors

@@ -113,6 +113,13 @@ impl Specializer {
     ///
     /// If `definition` has mistakes, or does not define exactly one new function.
     pub fn run(&self, program: &Program, definition: &str) -> Result<Report, Error> {
+        let misshapen = || {
+            Error::Request("the definition must define one new function, as in `entry(x) => f(1, x)`".into())
+        };
+        // Otherwise the parser would stop at the `;` that is added here.
+        if definition.split_once("=>").is_none_or(|(_, body)| body.trim().is_empty()) {
+            return Err(misshapen());
+        }
         let extend = |text: &str| program.extend().source(Source::new("<definition>", text)).build();
         let extended = if definition.trim_end().ends_with(';') {
             extend(definition)?
@@ -131,9 +138,7 @@ impl Specializer {
             [entry] if rules(&extended) == rules(program) + own_rules(&entry.name) => {
                 self.run_in_place(&extended, &entry.name)
             }
-            _ => Err(Error::Request(
-                "the definition must define one new function, as in `entry(x) => f(1, x)`".into(),
-            )),
+            _ => Err(misshapen()),
         }
     }
 

@@ -182,9 +182,7 @@ fn several_sources_make_one_program() {
 
     let sources = [Source::new("a.fl", "f(1) => 1;"), Source::new("b.fl", "f(2) => 2;")];
     let errors = Diagnostics::new(program(&sources).unwrap_err(), &sources).to_string();
-    assert!(
-        errors.starts_with("b.fl:1:1: error: the rules of `f` must stand together, in one source\na.fl:1:1")
-    );
+    assert!(errors.starts_with("b.fl:1:1: error: `f` is already defined in another source\na.fl:1:1"));
 }
 
 #[test]
