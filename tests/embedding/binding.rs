@@ -66,3 +66,13 @@ fn an_answer_with_holes_is_a_term_and_the_search_goes_on() {
     assert!(matches!(&typed[..], [Err(SearchError::Convert(_)), Ok(two)] if *two == [2]));
     assert_eq!(query.search().values::<Vec<Term>>().next().unwrap().unwrap(), [term!(1), term!(_0)]);
 }
+
+#[test]
+fn a_run_of_numbers_is_counted_in_the_way_to_a_mismatch() {
+    let query = query("xs ++ [0]");
+    let numbers = || [1, i64::MAX, 3, 4].map(Term::int).into_iter();
+    let mixed = Term::list(numbers().chain([Term::char('a')]));
+    assert!(query.bind("xs", mixed).unwrap_err().path().ends_with("[4]"));
+    let whole = query.bind("xs", Term::list(numbers())).unwrap();
+    assert_eq!(answers(whole), ["[1, 9223372036854775807, 3, 4, 0]"]);
+}

@@ -71,6 +71,9 @@ impl Encoder {
                 continue;
             }
             parent.started += 1;
+            if parent.constructor == ConstructorId::CONS && index == 1 {
+                self.scalar_items(interface, parent);
+            }
             let (position, field_type) = self.field(interface, parent, index);
             let (field, place) = (&parent.fields[index], parent.node.address() - 1 + position);
             if let Some(word) = self.scalar(field_type, field) {
@@ -91,6 +94,20 @@ impl Encoder {
             open.get_mut(depth).into_iter().for_each(|cell| cell.skipped = skipped);
         }
         Ok(root)
+    }
+
+    /// Moves on from a list's cell whose item is done, past the numbers or characters that follow.
+    fn scalar_items(&mut self, interface: &Interface, cell: &mut Open) {
+        let item_type = self.field(interface, cell, 0).1;
+        while let rest = &cell.fields[1]
+            && let Some((item, _)) = rest.as_cons()
+            && rest.identity().is_none()
+            && let Some(word) = self.scalar(item_type, item)
+        {
+            let next = self.parcel.image.put(Word::CONS, &[word, Word::ZERO]);
+            self.parcel.image.words[cell.node.address()] = next;
+            (cell.node, cell.fields, cell.skipped) = (next, rest.arguments(), cell.skipped + 1);
+        }
     }
 
     /// The word for a number or a character, if that is what is expected.

@@ -34,11 +34,12 @@ pub(super) struct Heap {
 }
 
 impl Heap {
-    pub fn new(constants: usize, free: usize) -> Self {
+    pub fn new(mut words: Words, trail: Vec<TrailEntry>, constants: usize, free: usize) -> Self {
         let floor = constants + 1;
         let limit = floor + free;
-        let words = Words::zeroed(limit + SLACK);
-        Self { words, top: floor, limit, floor, old_top: floor, barrier: floor, trail: Vec::new() }
+        words.resize(limit + SLACK, Word::ZERO);
+        words[0..floor].fill(Word::ZERO);
+        Self { words, top: floor, limit, floor, old_top: floor, barrier: floor, trail }
     }
 
     /// Reserves `size` words. It never collects, so addresses in local variables stay valid.

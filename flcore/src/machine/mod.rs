@@ -23,6 +23,7 @@ pub(crate) mod registers;
 mod scopes;
 mod shortcuts;
 mod simplify;
+mod spare;
 mod stack;
 mod streams;
 mod structure;
@@ -48,6 +49,7 @@ use self::hosts::Hosts;
 use self::memory::{FIRST_NURSERY, Policy};
 use self::native::Entries;
 use self::prefetch::Waste;
+use self::spare::Buffers;
 use self::streams::Stream;
 use self::structure::{Fields, Trace};
 use self::tentative::{Pause, Tentative};
@@ -168,19 +170,21 @@ pub(crate) struct Machine {
 
 impl Machine {
     fn blank(executable: Arc<Executable>, account: Arc<Account>) -> Box<Self> {
-        let mut heap = Heap::new(executable.code.cached_constants, FIRST_NURSERY);
+        let Buffers { heap, mut stack, trail, choices } = Buffers::get();
+        let mut heap = Heap::new(heap, trail, executable.code.cached_constants, FIRST_NURSERY);
         let main = heap.object(Kind::Mutable, [Word::ZERO]);
         // The inner loop notices that the stack is full only after it has opened one more frame.
         let headroom = 2 * (executable.code.frame_size.max(builtin::FRAME_SIZE) + LINK_SIZE);
+        stack.resize(headroom + 64, Word::ZERO);
         let mut machine = Box::new(Self {
             pc: builtin::code().fail,
             fp: 0,
             fuel: 0,
             heap,
-            stack: Words::zeroed(headroom + 64),
+            stack,
             headroom,
             frozen: Word::NIL,
-            choices: Vec::new(),
+            choices,
             threads: Threads { running: main, ready: Word::NIL, watches: Word::NIL },
             tentative: Tentative::default(),
             waste: Waste::default(),

@@ -10,10 +10,6 @@ use super::word::Word;
 pub(super) struct Words(Vec<Word>);
 
 impl Words {
-    pub fn zeroed(length: usize) -> Self {
-        Self(vec![Word::ZERO; length])
-    }
-
     /// Writes a few words, one by one: a wide load of what was just stored would stall.
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, start: usize, words: [Word; N]) {

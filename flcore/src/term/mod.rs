@@ -153,7 +153,7 @@ impl Term {
 
     /// `[head, ..tail]`.
     pub fn cons(head: Term, tail: Term) -> Self {
-        Self::app(Symbol::CONS, [head, tail])
+        Self(Repr::pair(Symbol::CONS, [head, tail]))
     }
 
     /// The list of `items`.

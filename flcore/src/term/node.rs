@@ -46,6 +46,11 @@ pub(super) struct Head {
 
 impl Repr {
     #[inline]
+    pub(super) fn pair(symbol: Symbol, arguments: [Term; 2]) -> Self {
+        Self::Two(Node::new(symbol, arguments))
+    }
+
+    #[inline]
     pub(super) fn app(symbol: Symbol, mut rest: impl Iterator<Item = Term>) -> Self {
         let Some(a) = rest.next() else { return Self::Constant(symbol) };
         let Some(b) = rest.next() else { return Self::One(Node::new(symbol, [a])) };
