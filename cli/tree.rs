@@ -61,15 +61,14 @@ pub fn draw(program: &Program, name: &str, drawing: Drawing) -> Result<(), Failu
         let call = numbered(&pattern.call);
         match node {
             DefinitionalTree::Branch(position, subtrees) => {
-                let position = position.indices().iter().copied().collect();
-                let needed = pattern.call.at(&position).expect("a branch is on a variable of its pattern");
+                let needed = pattern.call.at(position).expect("a branch is on a variable of its pattern");
                 diagram.node(
                     Shape::Fork(subtrees.len()),
                     call,
                     format_args!("{demanding} {}", numbered(needed)),
                 )?;
                 let declarations = &program.rules().declarations;
-                let refine = |symbol| pattern.with(&position, symbol, declarations);
+                let refine = |symbol| pattern.with(position, symbol, declarations);
                 pending.extend(subtrees.iter().rev().map(|(symbol, subtree)| (subtree, refine(*symbol))));
             }
             DefinitionalTree::Or(subtrees) if subtrees.is_empty() => {

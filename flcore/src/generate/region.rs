@@ -174,8 +174,6 @@ impl Region<'_> {
     fn instruction(&self, number: Number, jumps: &mut Jumps) -> String {
         let procedure = self.procedure;
         let here = self.stand_at(number);
-        let force = |slot: &Slot| self.force(number, *slot);
-        let forces: String = forced(procedure, number).iter().map(force).collect();
         let mut go = |offset: Offset| self.go(number.wrapping_add_signed(offset as isize), jumps);
         // What arithmetic and comparisons do if an operand is not an atom.
         let mut fallback = |guess: Offset| {
@@ -210,6 +208,8 @@ impl Region<'_> {
                 None => return check + &self.leave(&allocation),
             }
         } else {
+            let forces: String =
+                forced(procedure, number).iter().map(|&slot| self.force(number, slot)).collect();
             let unpack = |from: &str, dst: Slot, count: usize| {
                 self.unpack(number + 1, dst, count, &format!("r.fields({from})"))
             };

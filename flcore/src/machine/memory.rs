@@ -110,8 +110,7 @@ impl Machine {
         if self.heap.top > self.heap.limit || self.wants_collection() {
             let nursery = self.reclaim();
             let available = limit.saturating_sub(self.lease.total_with(self.footprint())) / WORD;
-            let reusable = (self.heap.words.len() - SLACK).saturating_sub(self.heap.top);
-            self.resize(nursery.min(reusable + available / 2).max(nursery.min(self.least_nursery())));
+            self.resize(nursery.min(self.reusable() + available / 2).max(nursery.min(self.least_nursery())));
         }
         if self.lease.total_with(self.footprint()) > limit {
             self.compact();
@@ -143,8 +142,7 @@ impl Machine {
             self.collect_as_due();
         }
         if is_small {
-            let reusable = (self.heap.words.len() - SLACK).saturating_sub(self.heap.top);
-            return (3 * self.heap.top).clamp(FIRST_NURSERY, NURSERY).max(reusable);
+            return (3 * self.heap.top).clamp(FIRST_NURSERY, NURSERY).max(self.reusable());
         }
         let young = self.heap.top - self.heap.old_top;
         let work = young + self.fp + self.heap.trail.len() - self.generations.old_trail;
@@ -164,6 +162,11 @@ impl Machine {
             self.collect(Extent::Young, |live| live > PROMOTION);
         }
         self.policy = Policy { last: self.policy.last, most_survivors: self.policy.most_survivors, ..policy };
+    }
+
+    /// The free words that the heap can have without growing.
+    fn reusable(&self) -> usize {
+        (self.heap.words.len() - SLACK).saturating_sub(self.heap.top)
     }
 
     /// With fewer free words than this, the machine would spend its time collecting.
