@@ -9,15 +9,17 @@ pub(super) enum Mark {
     Nondet,
     Confluent,
     Rigid,
+    Strict,
     Specialize,
     Simplify,
     Derive,
 }
 
-const MARKS: [(&str, Mark); 6] = [
+const MARKS: [(&str, Mark); 7] = [
     ("nondet", Mark::Nondet),
     ("confluent", Mark::Confluent),
     ("rigid", Mark::Rigid),
+    ("strict", Mark::Strict),
     ("specialize", Mark::Specialize),
     ("simplify", Mark::Simplify),
     ("derive", Mark::Derive),
@@ -59,6 +61,10 @@ fn mark(attribute: &Attribute, place: Place, report: &mut Report) -> Option<Mark
     let (places, home): (&[Place], _) = match mark {
         Mark::Derive => (&[Place::DataType], "an `enum` or a `struct`"),
         Mark::Simplify => (&[Place::FirstRule, Place::LaterRule], "the rule that is a law"),
+        Mark::Strict => (
+            &[Place::DataType, Place::Signature, Place::FirstRule],
+            "an `enum`, a `struct`, a function's signature or its first rule",
+        ),
         _ => (&[Place::Signature, Place::FirstRule], "a function's signature or its first rule"),
     };
     report.push(if !places.contains(&place) {

@@ -148,6 +148,7 @@ fn apply(attributes: &mut Attributes, preface: &Preface, place: Place, report: &
             (Mark::Nondet, _) => attributes.overlap = Overlap::Nondeterministic,
             (Mark::Confluent, _) => attributes.overlap = Overlap::Confluent,
             (Mark::Rigid, _) => attributes.rigid = true,
+            (Mark::Strict, _) => attributes.strict = true,
             (Mark::Specialize, _) => attributes.specialize = true,
             (Mark::Simplify, _) => law = true,
             (Mark::Derive, _) => {}

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::annotations::Subject;
-use super::attributes::{Place, marks};
+use super::attributes::{Mark, Place, marks};
 use super::report::{Report, miscount};
 use super::scope::Scope;
 use super::{Checked, MISTAKEN};
@@ -27,8 +27,12 @@ pub(super) fn declare(checked: &mut Checked, items: &[Item], origin: Origin, rep
             continue;
         };
         let place = if written.kind == TypeKind::Extern { Place::Elsewhere } else { Place::DataType };
-        for (_, derive) in marks(&item.preface, place, report) {
-            checked.annotations.derive(id, derive.arguments.as_deref().unwrap_or_default());
+        for (mark, written) in marks(&item.preface, place, report) {
+            if mark == Mark::Strict {
+                Arc::make_mut(&mut checked.module.declarations).types[id.index()].strict = true;
+            } else {
+                checked.annotations.derive(id, written.arguments.as_deref().unwrap_or_default());
+            }
         }
         checked.annotations.document(Subject::Type(id), &item.preface);
         declared.push((id, written));
@@ -64,6 +68,7 @@ fn declare_name(
         kind: *kind,
         generics: type_parameters(generics, report),
         constructors: Vec::new(),
+        strict: false,
         origin,
         span: name.span,
     });

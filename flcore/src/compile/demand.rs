@@ -29,6 +29,8 @@ pub(super) enum Mode {
     Strict,
     /// It is the next thing to be evaluated.
     Eager,
+    /// It is evaluated where it is bound, even if nothing needs it.
+    Forced,
     /// It is only ever the result of its `let`, so each use is a jump.
     Join,
 }
@@ -131,12 +133,15 @@ impl<'a> Analysis<'a> {
         let (Kind::Plain, [demand]) = (&definition.kind, &demands[..]) else { return false };
 
         let mut summary = self.summaries[index].clone();
-        if demand.first.len() > summary.first.len() {
+        if definition.is_strict {
+            // Only the first is evaluated before anything is done with the fields of another.
+            summary.first = (0..definition.parameters.len().min(1)).collect();
+        } else if demand.first.len() > summary.first.len() {
             // A tidy definition's parameters are its first variables.
             summary.first = demand.first.iter().map(|variable| variable.index()).collect();
         }
         for (strict, parameter) in summary.strict.iter_mut().zip(&definition.parameters) {
-            *strict &= demand.hopeless || demand.strict.contains(parameter);
+            *strict &= definition.is_strict || demand.hopeless || demand.strict.contains(parameter);
         }
         summary.searches |= self.searches(&definition.body);
         std::mem::replace(&mut self.summaries[index], summary) != self.summaries[index]
@@ -251,6 +256,10 @@ impl Visitor<'_> {
             }
             let (strict, own) = (demand.strict.contains(variable), self.demand(value, false));
             let position = demand.forget(*variable);
+            if self.modes[variable.index()] == Mode::Forced {
+                demand = own.then(demand);
+                continue;
+            }
             self.modes[variable.index()] = match position {
                 Some(0) => Mode::Eager,
                 _ if strict => Mode::Strict,
@@ -267,7 +276,7 @@ impl Visitor<'_> {
     }
 }
 
-/// [`Mode::Join`] for each local that is one, and [`Mode::Lazy`] for all other variables.
+/// [`Mode::Join`] or [`Mode::Forced`] for each local that is one, and [`Mode::Lazy`] for all other variables.
 fn find_joins(definition: &Definition) -> Vec<Mode> {
     struct Finder {
         modes: Vec<Mode>,
@@ -314,6 +323,7 @@ fn find_joins(definition: &Definition) -> Vec<Mode> {
     let count = definition.variables;
     let mut finder = Finder { modes: vec![Mode::Lazy; count], regions: vec![0; count], last_region: 0 };
     definition.expressions().for_each(|expr| finder.visit_apart(expr));
+    definition.forced.iter().for_each(|local| finder.modes[local.index()] = Mode::Forced);
     finder.modes
 }
 

@@ -10,7 +10,7 @@ use super::demand::{Analysis, Mode};
 use super::{Definition, Kind, constant, selection};
 use crate::flat::{Arithmetic, Expr, FunctionId, Primitive, VarId};
 use crate::machine::builtin;
-use crate::machine::code::{NO_SLOT, Op, Pc, Slot, Target};
+use crate::machine::code::{Depth, NO_SLOT, Op, Pc, Slot, Target};
 use crate::machine::word::Word;
 use crate::types::{ConstructorId, MAX_ARITY};
 
@@ -88,10 +88,16 @@ pub(super) fn definition(
         top: 0,
         frame_size: 0,
     };
-    emitter.procedure(Pc::unlinked(index), &definition.parameters, |emitter| match &definition.kind {
-        Kind::Plain => emitter.body(&definition.body, &definition.parameters),
-        Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
-        Kind::Simplified { tests, covers } => emitter.simplified(tests, &definition.body, *covers),
+    emitter.procedure(Pc::unlinked(index), &definition.parameters, |emitter| {
+        if definition.is_strict {
+            emitter.normalize_parameters(definition.parameters.len());
+        }
+        match &definition.kind {
+            Kind::Plain if definition.is_strict => emitter.emit(&definition.body, Destination::Return),
+            Kind::Plain => emitter.body(&definition.body, &definition.parameters),
+            Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
+            Kind::Simplified { tests, covers } => emitter.simplified(tests, &definition.body, *covers),
+        }
     })?;
     while let Some(Lifted { entry, parameters, body }) = emitter.lifted.pop() {
         emitter.procedure(entry, &parameters, |emitter| emitter.body(body, &parameters))?;
@@ -120,6 +126,12 @@ impl<'a> Emitter<'a, '_> {
             self.op(Op::Select { field: field as u16, shape: shape.shape() });
         }
         self.emit(body, Destination::Return);
+    }
+
+    fn normalize_parameters(&mut self, count: usize) {
+        let dst = self.new_slots(1);
+        (0..count as Slot).for_each(|src| self.op(Op::Normalize { depth: Depth::Data, dst, src }));
+        self.top -= 1;
     }
 
     pub fn op(&mut self, op: Op) {
@@ -355,6 +367,13 @@ impl<'a> Emitter<'a, '_> {
                     continue;
                 }
                 Mode::Eager => self.operand(value),
+                Mode::Forced => {
+                    let src = self.operand(value);
+                    if matches!(value, Expr::Var(_)) {
+                        self.op(Op::Evaluate { src });
+                    }
+                    src
+                }
                 mode => self.delay(value, mode),
             };
             self.slots.insert(*variable, slot);

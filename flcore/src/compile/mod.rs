@@ -45,6 +45,10 @@ struct Definition {
     variables: usize,
     body: Expr,
     kind: Kind,
+    /// Whether it starts by evaluating its parameters in full.
+    is_strict: bool,
+    /// The locals that are evaluated where they are bound, whether or not they are needed.
+    forced: Vec<VarId>,
 }
 
 enum Kind {
@@ -69,6 +73,8 @@ impl Definition {
             variables: function.variables.len(),
             body: function.body.clone(),
             kind,
+            is_strict: function.attributes.strict,
+            forced: Vec::new(),
         }
     }
 

@@ -70,6 +70,8 @@ impl<'m> Specializer<'m> {
             variables: numbering.first + numbering.seen.len(),
             body,
             kind: Kind::Plain,
+            is_strict: function.attributes.strict,
+            forced: Vec::new(),
         };
         self.queue.push_back((definition, self.generation + 1));
         Expr::Call(copy, arguments)

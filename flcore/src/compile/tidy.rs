@@ -3,9 +3,11 @@
 //! A local that is an atom, or is used once and not under a closure, takes the place of its uses.
 //! That changes neither sharing nor the order of evaluation.
 
+use super::delay::is_value;
 use super::specialize::Specializer;
 use super::{Definition, Kind, is_within, selection};
 use crate::flat::{self, Arm, Case, Expr, Pattern, VarId};
+use crate::types::{ConstructorId, Declarations};
 
 /// Larger values stay locals, so that a long chain of them does not become one deep expression.
 const LARGEST_INLINED: usize = 48;
@@ -19,6 +21,8 @@ pub(super) fn all(module: &flat::Module, first: usize, definitions: Vec<Definiti
             uses: count_uses(&definition),
             meanings: vec![None; definition.variables],
             variables: 0,
+            forced: Vec::new(),
+            declarations: &module.declarations,
             specializer: &mut specializer,
         };
         let parameters = tidy.rename_all(&definition.parameters);
@@ -27,7 +31,8 @@ pub(super) fn all(module: &flat::Module, first: usize, definitions: Vec<Definiti
             Kind::Simplified { tests, covers } => Kind::Simplified { tests: tidy.rewrite_all(tests), covers },
             kind => kind,
         };
-        done.push(Definition { name: definition.name, parameters, variables: tidy.variables, body, kind });
+        let Tidy { variables, forced, .. } = tidy;
+        done.push(Definition { parameters, variables, body, kind, forced, ..definition });
     }
     done
 }
@@ -63,13 +68,19 @@ struct Tidy<'a, 'm> {
     /// What each variable of the input stands for in the output.
     meanings: Vec<Option<Expr>>,
     variables: usize,
+    forced: Vec<VarId>,
+    declarations: &'m Declarations,
     specializer: &'a mut Specializer<'m>,
 }
 
 impl Tidy<'_, '_> {
-    fn rename(&mut self, variable: VarId) -> VarId {
-        let renamed = VarId::new(self.variables);
+    fn fresh(&mut self) -> VarId {
         self.variables += 1;
+        VarId::new(self.variables - 1)
+    }
+
+    fn rename(&mut self, variable: VarId) -> VarId {
+        let renamed = self.fresh();
         self.meanings[variable.index()] = Some(Expr::Var(renamed));
         renamed
     }
@@ -103,11 +114,26 @@ impl Tidy<'_, '_> {
                 self.specializer.call(function, arguments)
             }
             Expr::Apply(function, arguments) => self.rewrite_apply(*function, arguments),
+            Expr::Construct(constructor, fields) if self.declarations.is_strict(constructor) => {
+                self.rewrite_strict(constructor, fields)
+            }
             mut expr => {
                 expr.for_each_child_mut(|child| *child = self.rewrite(std::mem::replace(child, Expr::Fail)));
                 expr
             }
         }
+    }
+
+    /// A constructor of a strict type, after a forced local for each field that is not a value already.
+    fn rewrite_strict(&mut self, constructor: ConstructorId, fields: Vec<Expr>) -> Expr {
+        let (mut fields, mut locals) = (self.rewrite_all(fields), Vec::new());
+        for field in fields.iter_mut().filter(|field| !is_value(field)) {
+            let local = self.fresh();
+            self.forced.push(local);
+            locals.push((local, std::mem::replace(field, Expr::Var(local))));
+        }
+        let node = Expr::Construct(constructor, fields);
+        if locals.is_empty() { node } else { Expr::Let(locals, Box::new(node)) }
     }
 
     fn rewrite_let(&mut self, locals: Vec<(VarId, Expr)>, body: Expr) -> Expr {

@@ -99,7 +99,7 @@ pub(super) fn shares_check(procedure: &Procedure, number: Number) -> bool {
 pub(super) fn leaves_region(procedure: &Procedure, number: Number) -> bool {
     match procedure.op(number) {
         Op::Construct { .. } | Op::Thunk { .. } | Op::Closure { .. } => object(procedure, number).is_none(),
-        Op::Apply { .. } | Op::Build { .. } | Op::Order { .. } => true,
+        Op::Apply { .. } | Op::Build { .. } | Op::Order { .. } | Op::Normalize { .. } => true,
         _ => procedure.call(number).is_some(),
     }
 }

@@ -130,6 +130,7 @@ impl<'a> Signature<'a> {
             kind: TypeKind::Enum,
             generics: Vec::new(),
             constructors: Vec::new(),
+            strict: false,
             origin: Origin::Program,
             span,
         };

@@ -55,6 +55,8 @@ pub struct Attributes {
     pub overlap: Overlap,
     /// `#[rigid]`: its patterns wait for a logic variable and never bind it.
     pub rigid: bool,
+    /// `#[strict]`: its arguments are evaluated in full, from the left, before a rule is tried.
+    pub strict: bool,
     /// `#[specialize]`: a hint that never changes an answer.
     pub specialize: bool,
     /// `pub fn`.

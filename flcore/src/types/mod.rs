@@ -128,6 +128,8 @@ pub struct TypeDeclaration {
     pub generics: Vec<Arc<str>>,
     /// Its constructors, in declaration order.
     pub constructors: Vec<ConstructorId>,
+    /// `#[strict]`: evaluating a value of it evaluates each field as far as its constructor.
+    pub strict: bool,
     /// Where it comes from.
     pub origin: Origin,
     /// The place of its name.
@@ -158,6 +160,13 @@ pub struct Declarations {
     pub types: Vec<TypeDeclaration>,
     /// Indexed by [`ConstructorId`].
     pub constructors: Vec<Constructor>,
+}
+
+impl Declarations {
+    /// Whether a constructor belongs to a [strict](TypeDeclaration::strict) type.
+    pub fn is_strict(&self, constructor: ConstructorId) -> bool {
+        self.constructors[constructor.index()].owner.is_some_and(|owner| self.types[owner.index()].strict)
+    }
 }
 
 impl Default for Declarations {
