@@ -85,6 +85,9 @@ pub fn draw(program: &Program, name: &str, drawing: Drawing) -> Result<(), Failu
         }
     }
     diagram.finish()?;
+    if function.attributes.strict {
+        output::remark("note: the function is `#[strict]`, so its arguments are evaluated in full first");
+    }
     if function.rules.iter().any(|rule| rule.law) {
         output::remark("note: `#[simplify]` laws are tried first, and are not in the tree");
     }

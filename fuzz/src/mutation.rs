@@ -28,7 +28,7 @@ const FORMS: [&str; 20] = [
     "narrow _ { [] => @, [_, .._] => @ }",
 ];
 
-const ATTRIBUTES: [&str; 4] = ["#[nondet] ", "#[confluent] ", "#[rigid] ", "#[simplify] "];
+const ATTRIBUTES: [&str; 5] = ["#[nondet] ", "#[confluent] ", "#[rigid] ", "#[strict] ", "#[simplify] "];
 
 /// Changes the first `size` of `bytes` into at most `most`, and returns their number.
 pub fn mutate(bytes: &mut [u8], size: usize, most: usize, seed: u32) -> usize {

@@ -23,6 +23,12 @@ fn entries_are_told_apart_and_may_span_lines() {
                 "{x = I} true\n",
             ),
             ("#[nondet]\nf() =>\n 1 ?\n 2;\nf() => 3;\nf()", 0, "1\n2\n3\n"),
+            (
+                "#[strict]\nenum B { W(i64) }\n#[strict]\nf(_) => 1;\nf([fail()])\nmatch W(1 ? 2) { W(_) => 0 }\n:tree f",
+                0,
+                "no answer\n0\n0\nf(_) => 1\n\
+                 note: the function is `#[strict]`, so its arguments are evaluated in full first\n",
+            ),
             ("f(x) => match x { 0 => 1, _ => 2 }\n;\nmatch f(0) { 1 => 7 }", 0, "7\n"),
             (
                 "('(', '\\'', '\"', \"[\\\"=>\", r#\"{\"\"#) /* /* ( */\n */\n1",

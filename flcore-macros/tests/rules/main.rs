@@ -3,6 +3,7 @@
 mod externs;
 mod functions;
 mod input;
+mod marks;
 mod types;
 
 fn all<T>(search: flcore::Search<T>) -> Vec<T> {

@@ -3,7 +3,8 @@
 use super::{FunctionId, Literal, Primitive, VarId};
 use crate::types::ConstructorId;
 
-/// A flat expression. Arguments, fields and `let`s are lazy and shared.
+/// A flat expression. Arguments, fields and `let`s are shared, and lazy unless a
+/// [function](super::Attributes::strict) or a [type](crate::types::TypeDeclaration::strict) is strict.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Expr {

@@ -78,6 +78,12 @@ fn attributes() {
         ("#[«derive»] enum E {}", "list of traits"),
         ("enum E { #[«rigid»] A }", "cannot stand here"),
         ("#[«rigid»(x)] f() => 1;", "no arguments"),
+        ("enum E { #[«strict»] A(i64) }", "cannot stand here"),
+        ("struct S { #[«strict»] x: i64 }", "cannot stand here"),
+        ("#[«strict»] extern type T;", "an `enum`, a `struct`"),
+        ("f(1) => 1; #[«strict»] f(2) => 2;", "first rule"),
+        ("#[«strict»(x)] f(x) => x;", "no arguments"),
+        ("#[«strict»(Clone)] enum E {}", "no arguments"),
         ("#[nondet] fn f() -> i64; #[«confluent»] f() => 1;", "both"),
     ]);
 }

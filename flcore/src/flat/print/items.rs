@@ -13,6 +13,7 @@ const MOST_INLINE_VARIANTS: usize = 6;
 impl<'a> Printer<'a> {
     pub(super) fn declaration(&mut self, id: TypeId) {
         let declared = &self.names.declarations.types[id.index()];
+        self.text.push(if declared.strict { "#[strict]\n" } else { "" });
         self.text.push(match declared.kind {
             TypeKind::Enum => "enum ",
             TypeKind::Struct => "struct ",

@@ -158,6 +158,7 @@ impl<'a> Printer<'a> {
             (overlap == Overlap::Nondeterministic, "#[nondet]\n"),
             (overlap == Overlap::Confluent, "#[confluent]\n"),
             (attributes.rigid, "#[rigid]\n"),
+            (attributes.strict, "#[strict]\n"),
             (attributes.specialize, "#[specialize]\n"),
         ];
         marks.iter().filter(|mark| mark.0).for_each(|mark| self.text.push(mark.1));
