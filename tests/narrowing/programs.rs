@@ -73,6 +73,23 @@ fn only_what_a_goal_reaches_must_be_first_order() {
 }
 
 #[test]
+fn strictness_is_refused_where_an_equation_reaches_it() {
+    let text = "id(x) => x;\n#[strict] zero(_) => 0;\n#[strict] enum Nat { Z, S(Nat) }\nnext(n) => S(n);";
+    let program = Program::parse(text).unwrap();
+    assert_eq!(solutions(&program, "id(x) = Z"), ["{x = Z}"]);
+    for (equation, place, subject) in [
+        ("zero(x) = 0", "<rules>:2:11", "function `zero`"),
+        ("next(x) = Z", "<rules>:4:12", "constructor `S`"),
+        ("x = S(Z)", "<goal>:1:5", "constructor `S`"),
+    ] {
+        let error = Goal::in_program(&program, equation).unwrap_err().to_string();
+        let expected = format!("{place}: error: a rewrite system cannot express the `#[strict]` {subject}");
+        assert!(error.starts_with(&expected), "{error}");
+    }
+    assert!(Findings::of_program(&program).is_ok());
+}
+
+#[test]
 fn any_program_has_classes() {
     let classes = |text| {
         let findings = Findings::of_program(&Program::parse(text).unwrap()).unwrap();

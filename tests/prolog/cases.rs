@@ -13,7 +13,10 @@ const ENDLESS_DEMANDS: [&str; 2] =
 fn batch(folder: &str, options: &Translator, keep: impl Fn(&str, &str) -> bool) -> Batch {
     let mut batch = Batch::default();
     for file in CaseFile::all_in(folder) {
-        if file.path.ends_with("large.fl") || file.path.ends_with("values.fl") {
+        if ["large.fl", "strict_functions.fl", "strict_types.fl", "values.fl"]
+            .iter()
+            .any(|name| file.path.ends_with(name))
+        {
             continue;
         }
         let program = file.program();

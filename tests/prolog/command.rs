@@ -11,6 +11,9 @@ const PROGRAM: &str = "
     sides() => values(coin());
     fresh() => x where free(x);
     constant(_) => 7;
+    #[strict] eager(_) => 7;
+    #[strict] enum Chain { End, Link(Chain) }
+    longer(chain) => Link(chain);
 ";
 
 fn fl(test: &str, subcommand: &str, arguments: &[&str]) -> Output {
@@ -39,6 +42,22 @@ fn main_prints_and_exits_as_fl_run_does() {
         let (ours, theirs) = (fl("main", "run", arguments), swipl("main", fl("main", "prolog", arguments)));
         assert_eq!((theirs.stdout, theirs.status.code()), (ours.stdout, ours.status.code()), "{arguments:?}");
     }
+}
+
+#[test]
+fn strictness_is_refused_where_the_goal_reaches_it() {
+    for (goal, place, name) in
+        [("map(eager, [1])", "rules.fl:8:", "eager"), ("longer(End)", "rules.fl:9:", "Chain")]
+    {
+        let output = fl("strict", "prolog", &[goal]);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0), "{message}");
+        assert!(
+            message.contains(place) && message.contains(&format!("`{name}` is `#[strict]`")),
+            "{message}"
+        );
+    }
+    assert!(fl("strict", "prolog", &["constant(End)"]).status.success());
 }
 
 #[test]

@@ -122,7 +122,7 @@ impl Translator {
     pub fn run(&self, program: &Program, goal: &str) -> Result<String, TranslateError> {
         let goal = program.flat_goal(goal)?;
         flat::with_room(|| {
-            let (scheme, reached) = survey::survey(program.flat(), &goal, self)?;
+            let (scheme, reached) = survey::survey(program, &goal, self)?;
             self.write(&lift::lift(program.flat(), &goal, &reached, scheme), scheme)
         })
         .unwrap_or(Err(TranslateError::OutOfMemory))
@@ -239,7 +239,7 @@ impl Scheme {
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum TranslateError {
-    /// The goal has mistakes.
+    /// The goal has mistakes, or reaches a function or a type that is `#[strict]`.
     #[error(transparent)]
     Invalid(#[from] Diagnostics),
     /// The goal reaches something that cannot be translated.

@@ -3,11 +3,13 @@
 use indexmap::IndexSet;
 
 use super::{Construct, Scheme, Simplifying, TranslateError, Translator};
-use crate::flat::{Expr, Function, FunctionId, Module, Primitive};
+use crate::diagnostic::Problem;
+use crate::flat::{Expr, Function, FunctionId, Primitive};
+use crate::{Diagnostics, Program};
 
 /// The scheme for `goal`, and the functions that it reaches in order of first mention.
 pub(super) fn survey(
-    module: &Module,
+    program: &Program,
     goal: &Function,
     options: &Translator,
 ) -> Result<(Scheme, IndexSet<FunctionId>), TranslateError> {
@@ -39,6 +41,7 @@ pub(super) fn survey(
             }
         }
         for expr in [&function.body].into_iter().chain(laws).flat_map(Expr::descendants) {
+            refuse_strictness(program, expr)?;
             match expr {
                 Expr::Call(callee, _) | Expr::Function(callee) => _ = reached.insert(*callee),
                 Expr::Primitive(Primitive::Concurrent, _) => threads = true,
@@ -46,7 +49,7 @@ pub(super) fn survey(
                 _ => {}
             }
         }
-        next = reached.get_index(visited).map(|id| &module.functions[id.index()]);
+        next = reached.get_index(visited).map(|id| &program.flat().functions[id.index()]);
         visited += 1;
     }
     let simplifying = match overlaps {
@@ -57,6 +60,26 @@ pub(super) fn survey(
     let scheme =
         Scheme { sharing: options.sharing && !options.direct, direct: options.direct, threads, simplifying };
     Ok((scheme, reached))
+}
+
+/// Points at the declaration, if `expr` names a strict function or fills the fields of a strict type.
+fn refuse_strictness(program: &Program, expr: &Expr) -> Result<(), Diagnostics> {
+    let (functions, declarations) = (&program.rules().functions, &program.rules().declarations);
+    let marked = match expr {
+        Expr::Call(id, _) | Expr::Function(id) => {
+            let function = &functions[id.index()];
+            function.attributes.strict.then_some((&function.name, function.span))
+        }
+        Expr::Construct(id, fields) if !fields.is_empty() => {
+            let owner = declarations.constructors[id.index()].owner.map(|id| &declarations.types[id.index()]);
+            owner.filter(|owner| owner.strict).map(|owner| (&owner.name, owner.span))
+        }
+        _ => None,
+    };
+    let Some((name, span)) = marked else { return Ok(()) };
+    let problem = Problem::new(span, format!("`{name}` is `#[strict]`, which has no translation to Prolog"))
+        .help("leave the mark out, if the goal's answers do not depend on it");
+    Err(Diagnostics::new(vec![problem], program.sources()))
 }
 
 /// Whether nothing but patterns stands before the right-hand sides.

@@ -26,7 +26,8 @@ impl Trs {
     /// # Errors
     ///
     /// At each use of what rewrite rules cannot express: functions as values, arithmetic, comparisons,
-    /// `values`, `extern` functions, and a `match` with a guard or with an arm for all other literals.
+    /// `values`, `extern` functions, `#[strict]`, and a `match` with a guard or with an arm for all other
+    /// literals.
     pub fn from_program(program: &Program) -> Result<Self, Diagnostics> {
         let mut converter = Converter::new(program, Extent::Rules);
         converter.run(Converter::own_functions)?;
@@ -142,6 +143,9 @@ impl<'a> Converter<'a> {
         while let Some(id) = self.pending.pop_front() {
             let (function, symbol) = (&self.program.rules().functions[id.index()], self.function(id));
             self.current.0 = &function.name;
+            if function.attributes.strict {
+                self.refuse_strict(function.span, "function", &function.name);
+            }
             function.rules.iter().for_each(|rule| self.rule(&symbol, rule));
         }
     }
@@ -244,7 +248,11 @@ impl<'a> Converter<'a> {
             ExprKind::Var(id) => return self.locals.get(id).cloned().unwrap_or_else(|| variable(id.index())),
             ExprKind::Fresh => return self.fresh(),
             ExprKind::Literal(value) => return literal(*value),
-            ExprKind::Construct(id, _) => {
+            ExprKind::Construct(id, fields) => {
+                let declarations = &self.program.rules().declarations;
+                if declarations.is_strict(*id) && !fields.is_empty() {
+                    self.refuse_strict(expr.span, "constructor", &declarations.constructors[id.index()].name);
+                }
                 return Term::app(self.constructors[id.index()].clone(), self.all(operands));
             }
             ExprKind::List(items, tail) => {
@@ -304,6 +312,12 @@ impl<'a> Converter<'a> {
     fn refuse(&mut self, span: Span, what: &str) {
         let problem = Problem::new(span, format!("a rewrite system cannot express {what}"));
         self.problems.push(problem.help("use only constructors, and calls of functions that rules define"));
+    }
+
+    fn refuse_strict(&mut self, span: Span, kind: &str, name: &str) {
+        let message = format!("a rewrite system cannot express the `#[strict]` {kind} `{name}`");
+        let help = "leave the mark out: the strategy decides what is evaluated, and in which order";
+        self.problems.push(Problem::new(span, message).help(help));
     }
 
     /// A call of an operator, whose rules are added when it is first met.
