@@ -7,6 +7,7 @@ mod examples;
 mod limits;
 mod random;
 mod strategies;
+mod strict;
 
 use flcore::Program;
 use flpe::fold_unfold::{Position, RuleId, Sequence};

@@ -5,6 +5,7 @@ mod control;
 mod costs;
 mod features;
 mod random;
+mod strict;
 
 use flcore::Program;
 use flpe::cost::Cost;

@@ -111,12 +111,20 @@ impl Marker<'_> {
         done: impl Fn(FunctionId) -> bool,
         budget: &mut Budget,
     ) -> Result<IndexMap<FunctionId, Function>, String> {
+        if module.declarations.is_strict(self.chain.end) {
+            return Err(
+                "its result has a `#[strict]` type, whose fields would be evaluated in another order".into(),
+            );
+        }
         let (mut marked, mut pending) = (IndexMap::new(), vec![start]);
         while let Some(id) = pending.pop().filter(|_| !budget.is_spent()) {
             if done(id) || marked.contains_key(&id) {
                 continue;
             }
             let name = &module.functions[id.index()].name;
+            if module.functions[id.index()].attributes.strict {
+                return Err(format!("the mark reaches `{name}`, which is `#[strict]`"));
+            }
             if !is_unfoldable(&module.functions[id.index()]) {
                 return Err(format!(
                     "the mark reaches `{name}`, which is `extern` or is evaluated with simplification"

@@ -25,7 +25,7 @@ use flcore::{MAX_DEPTH, Program};
 use indexmap::IndexMap;
 
 use crate::Error;
-use crate::calculus::narrow::is_unfoldable;
+use crate::calculus::narrow::is_rewritable;
 use crate::calculus::{Budget, Names, symbols, unused_name};
 use crate::fold_unfold::{Leaf, with_room};
 use crate::optimize::{Decision, Pass, Verdict};
@@ -204,7 +204,7 @@ impl Report {
         };
         let chains: indexmap::IndexSet<&Chain> =
             function.body.descendants().filter_map(chain_of).map(|each| &each.chain).collect();
-        let is_candidate = concatenations[start.index()].is_none() && is_unfoldable(function);
+        let is_candidate = concatenations[start.index()].is_none() && is_rewritable(function);
         let found = chains.into_iter().filter(|_| is_candidate).find_map(|chain| {
             let marker = Marker { chain, concatenations };
             let prepared = marker.prepared(function, budget);

@@ -12,7 +12,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use flcore::flat::{Arm, Case, Expr, Flexibility, Module, Pattern, VarId};
-use flcore::types::ConstructorId;
+use flcore::types::{ConstructorId, Declarations};
 
 /// The name of each variable of a function.
 pub(crate) type Names = Vec<Arc<str>>;
@@ -134,7 +134,26 @@ pub(crate) fn is_constructed(expr: &Expr) -> bool {
     matches!(expr, Expr::Literal(_) | Expr::Construct(..) | Expr::List(..))
 }
 
-/// Whether it is a constructor term, which nothing is lost by copying.
+/// Whether evaluating it does nothing. A constructor of a strict type is a value only if its fields are.
+pub(crate) fn is_value(types: &Declarations, expr: &Expr) -> bool {
+    match expr {
+        Expr::Construct(constructor, fields) if types.is_strict(*constructor) => {
+            fields.iter().all(|field| is_value(types, field))
+        }
+        _ => is_constructed(expr) || matches!(expr, Expr::Function(_) | Expr::Lambda(..)),
+    }
+}
+
+/// Whether it is a constructor term that evaluates none of its variables, which nothing is lost by copying.
+pub(crate) fn is_copyable(types: &Declarations, expr: &Expr) -> bool {
+    let forces = |part: &Expr| {
+        matches!(part, Expr::Construct(constructor, fields)
+            if types.is_strict(*constructor) && fields.iter().any(|field| matches!(field, Expr::Var(_))))
+    };
+    is_data(expr) && !expr.descendants().any(forces)
+}
+
+/// Whether it is a constructor term.
 pub(crate) fn is_data(expr: &Expr) -> bool {
     expr.descendants().all(|part| is_constructed(part) || matches!(part, Expr::Var(_) | Expr::Function(_)))
 }
@@ -210,7 +229,12 @@ pub(crate) fn substitute(expr: &mut Expr, values: &HashMap<VarId, Expr>, names: 
 }
 
 /// `body` with each variable standing for its value. No value mentions one of these variables.
-pub(crate) fn bind(bindings: Vec<(VarId, Expr)>, mut body: Expr, names: &mut Names) -> Expr {
+pub(crate) fn bind(
+    types: &Declarations,
+    bindings: Vec<(VarId, Expr)>,
+    mut body: Expr,
+    names: &mut Names,
+) -> Expr {
     let (mut values, mut locals) = (HashMap::new(), Vec::new());
     for (variable, value) in bindings {
         let is_use = |part: &Expr| *part == Expr::Var(variable);
@@ -219,7 +243,7 @@ pub(crate) fn bind(bindings: Vec<(VarId, Expr)>, mut body: Expr, names: &mut Nam
             most_uses(&body, &is_use) <= 1
                 && (is_small || body.descendants().filter(|part| is_use(part)).count() <= 1)
         };
-        if (is_small && is_data(&value)) || is_once() {
+        if (is_small && is_copyable(types, &value)) || is_once() {
             values.insert(variable, value);
         } else {
             locals.push((variable, value));

@@ -9,7 +9,7 @@ use flcore::flat::{Arm, Case, Expr, Function, FunctionId, Module, Pattern, Primi
 use flcore::types::ConstructorId;
 
 use super::{
-    Names, Path, after, at, at_mut, bind, copy, fields_mut, for_each_tail_mut, fresh, is_constructed, joined,
+    Names, Path, after, at, at_mut, bind, copy, fields_mut, for_each_tail_mut, fresh, is_value, joined,
     renamed, substitute, take, term,
 };
 
@@ -32,9 +32,43 @@ pub(crate) struct Narrower<'m> {
     pub calls: Vec<Path>,
 }
 
+/// Whether the body of `function` is all that there is to its rules, so that it can be changed.
+pub(crate) fn is_rewritable(function: &Function) -> bool {
+    !function.attributes.external && function.simplification.is_none()
+}
+
 /// Whether a call of `function` can be replaced by its body.
 pub(crate) fn is_unfoldable(function: &Function) -> bool {
-    !function.attributes.external && function.simplification.is_none()
+    is_rewritable(function) && !function.attributes.strict
+}
+
+/// The name of the strict function or constructor with which the evaluation of `expr` starts, if it does.
+pub(crate) fn strict_start<'m>(module: &'m Module, expr: &Expr) -> Option<&'m str> {
+    match expr {
+        Expr::Call(id, _) => {
+            let function = &module.functions[id.index()];
+            function.attributes.strict.then_some(&*function.name)
+        }
+        Expr::Construct(id, _) if !is_value(&module.declarations, expr) => {
+            Some(&module.declarations.constructors[id.index()].name)
+        }
+        Expr::Case(case) => strict_start(module, &case.scrutinee),
+        Expr::Let(_, body) => strict_start(module, body),
+        Expr::Primitive(_, operands) => strict_start(module, first_operand(operands).1),
+        _ => None,
+    }
+}
+
+/// The operand that is evaluated first, and its index.
+fn first_operand(operands: &[Expr; 2]) -> (usize, &Expr) {
+    let index = usize::from(matches!(operands[0], Expr::Literal(_)));
+    (index, &operands[index])
+}
+
+/// Whether a variable that `case` tests can be replaced by each of its patterns. That of a strict type would
+/// be no value there, since nothing records that its fields have been evaluated.
+fn can_split(module: &Module, case: &Case) -> bool {
+    case.default.is_none() && case.arms.iter().all(|arm| is_value(&module.declarations, &term(&arm.pattern)))
 }
 
 pub(crate) fn need<'m>(module: &'m Module, expr: &Expr) -> Need<'m> {
@@ -42,12 +76,12 @@ pub(crate) fn need<'m>(module: &'m Module, expr: &Expr) -> Need<'m> {
         Expr::Call(id, arguments) if is_unfoldable(&module.functions[id.index()]) => {
             call_need(module, &module.functions[id.index()], arguments)
         }
-        Expr::Case(case) if is_constructed(&case.scrutinee) => Need::Redex(Path::new()),
+        Expr::Case(case) if is_value(&module.declarations, &case.scrutinee) => Need::Redex(Path::new()),
         Expr::Case(case) => inner_need(module, &case.scrutinee, &[0]).unwrap_or(Need::Control(Path::new())),
         Expr::Let(..) | Expr::Fail => Need::Control(Path::new()),
         Expr::Primitive(Primitive::Arithmetic(_), operands) => {
-            let index = usize::from(matches!(operands[0], Expr::Literal(_)));
-            inner_need(module, &operands[index], &[index]).unwrap_or(Need::Nothing)
+            let (index, operand) = first_operand(operands);
+            inner_need(module, operand, &[index]).unwrap_or(Need::Nothing)
         }
         _ => Need::Nothing,
     }
@@ -91,10 +125,10 @@ fn call_need<'m>(module: &'m Module, function: &'m Function, arguments: &[Expr])
         && let Some(part) = known.get(&tested).cloned()
     {
         match part.expr {
-            Expr::Var(variable) if case.default.is_none() => {
+            Expr::Var(variable) if can_split(module, case) => {
                 return Need::Variable(*variable, function, case);
             }
-            value if is_constructed(value) => {
+            value if is_value(&module.declarations, value) => {
                 let Some(arm) = case.arms.iter().find(|arm| fits(&arm.pattern, value)) else { break };
                 let fields = arm.pattern.variables().iter().enumerate();
                 known.extend(fields.map(|(index, &field)| (field, part.field(index))));
@@ -216,7 +250,7 @@ impl<'m> Narrower<'m> {
         };
         while let Expr::Case(case) = &mut body
             && let Some(index) = bindings.iter().position(|each| case.scrutinee == Expr::Var(each.0))
-            && is_constructed(&bindings[index].1)
+            && is_value(&self.module.declarations, &bindings[index].1)
         {
             let (subject, value) = bindings.remove(index);
             let Some(arm) = case.arms.iter_mut().find(|arm| fits(&arm.pattern, &value)) else {
@@ -234,6 +268,6 @@ impl<'m> Narrower<'m> {
             substitute(&mut arm.body, &HashMap::from([(subject, term(&arm.pattern))]), &mut self.names);
             body = take(&mut arm.body);
         }
-        *redex = bind(bindings, body, &mut self.names);
+        *redex = bind(&self.module.declarations, bindings, body, &mut self.names);
     }
 }

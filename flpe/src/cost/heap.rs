@@ -31,6 +31,8 @@ pub(super) struct Code<'p> {
 /// How far a normal form goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Depth {
+    /// To the outermost constructor.
+    Head,
     Data,
     /// Into closures too.
     Full,
@@ -78,7 +80,7 @@ pub(super) enum Node<'p> {
     /// `&` before its left side has a thread, and after.
     Fork(Cell, Cell),
     Join(Cell, Cell),
-    /// The cells still to be evaluated in full, and the result once they are.
+    /// The cells still to be evaluated to a depth, and the result once they are.
     Normalize(Depth, Cell, Cell),
     Simplify {
         tests: Cell,

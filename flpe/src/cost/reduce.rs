@@ -158,7 +158,12 @@ impl<'p> Search<'p> {
             Expr::Var(variable) => Node::Forward(self.heap.lookup(code.scope, *variable)),
             Expr::Literal(literal) => Node::Literal(*literal),
             Expr::Construct(constructor, fields) => {
-                Node::Construct(*constructor, self.delay_all(fields, code))
+                let fields = self.delay_all(fields, code);
+                let value = Node::Construct(*constructor, fields);
+                match world.module.declarations.is_strict(*constructor) {
+                    true => Node::Normalize(Depth::Head, fields, self.heap.add(value)),
+                    false => value,
+                }
             }
             Expr::List(items, tail) => {
                 let tail = self.delay(tail, code);
@@ -214,14 +219,19 @@ impl<'p> Search<'p> {
     fn call(&mut self, id: FunctionId, arguments: Cell, world: &mut World<'p>) -> Node<'p> {
         let (function, owner) = (&world.module.functions[id.index()], id.index() as Owner);
         self.ledger.charge(owner, Cost::call(world.size(&function.body)));
-        if function.attributes.external {
-            return Node::Normalize(Depth::Ground, arguments, self.heap.add(Node::Host(id, arguments)));
-        }
-        let scope = self.extend(Cell::END, (0..function.arity()).map(VarId::new), arguments);
-        let body = Code { expr: &function.body, scope, owner };
-        match &function.simplification {
-            Some(simplification) => self.start_tests(simplification, body),
-            None => Node::Thunk(body),
+        let result = if function.attributes.external {
+            Node::Normalize(Depth::Ground, arguments, self.heap.add(Node::Host(id, arguments)))
+        } else {
+            let scope = self.extend(Cell::END, (0..function.arity()).map(VarId::new), arguments);
+            let body = Code { expr: &function.body, scope, owner };
+            match &function.simplification {
+                Some(simplification) => self.start_tests(simplification, body),
+                None => Node::Thunk(body),
+            }
+        };
+        match function.attributes.strict {
+            true => Node::Normalize(Depth::Data, arguments, self.heap.add(result)),
+            false => result,
         }
     }
 

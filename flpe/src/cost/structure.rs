@@ -105,6 +105,7 @@ impl<'p> Search<'p> {
         let Some((next, rest)) = self.heap.split(pending) else { return Ok(Node::Forward(result)) };
         let parts = match self.demand(next)? {
             (variable, Node::Variable(_)) if depth == Depth::Ground => return Err(Halt::Waits(variable)),
+            _ if depth == Depth::Head => Cell::END,
             (_, Node::Construct(_, fields)) => fields,
             (_, Node::Closure(code)) if depth != Depth::Data => code.scope,
             _ => Cell::END,

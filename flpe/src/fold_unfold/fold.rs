@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use flcore::flat::{Expr, VarId};
+use flcore::flat::{Expr, Pattern, VarId};
 
 use super::{Condition, Position, RuleId, Sequence, StepKind};
 use crate::Error;
 use crate::calculus::matching::{Matcher, instance};
-use crate::calculus::{at_mut, is_data, most_uses, substitute, term};
+use crate::calculus::{at_mut, is_copyable, is_data, is_value, most_uses, substitute, term};
 
 impl Sequence {
     /// Replaces the instance of `definition`'s right-hand side at `position` by a call, and returns the new
@@ -57,11 +57,23 @@ impl Sequence {
             self.is_old(leaf.function) || leaf.is_unfolded,
             format_args!("{rule} defines a new function and has not been unfolded"),
         )?;
+        let types = &self.module.declarations;
         for variable in &template.open {
             let value = &matcher[variable];
+            let is_forced = template.tests.iter().any(|(_, pattern)| {
+                matches!(pattern, Pattern::Construct(id, fields) if types.is_strict(*id) && fields.contains(variable))
+            });
+            if is_forced && !is_value(types, value) {
+                let text = leaf.quote(&self.module, value);
+                let detail = format!("`{text}` would be evaluated as a field of a `#[strict]` type");
+                return Err(Condition::Instance.broken(detail));
+            }
             let is_merged = most_uses(&template.body, &|part| *part == Expr::Var(*variable)) > 1;
             let is_watched = || template.body.descendants().any(|part| matches!(part, Expr::Values(_)));
-            if is_merged && !is_data(value) && (is_watched() || !self.facts.is_deterministic(value)) {
+            if is_merged
+                && !is_copyable(types, value)
+                && (is_watched() || !self.facts.is_deterministic(value))
+            {
                 let text = leaf.quote(&self.module, value);
                 return Err(Condition::Deterministic.broken(format!("`{text}` would be evaluated only once")));
             }

@@ -47,7 +47,7 @@ pub(crate) use strategy::Strategy;
 
 use crate::Error;
 use crate::calculus::facts::Facts;
-use crate::calculus::narrow::is_unfoldable;
+use crate::calculus::narrow::is_rewritable;
 use crate::calculus::{Budget, Names, at_mut, get, is_sealed, symbols};
 use crate::rebuild::rebuild;
 
@@ -83,7 +83,7 @@ impl Sequence {
             let (mut leaves, mut current) = (Vec::new(), Vec::new());
             for (index, function) in module.functions.iter().enumerate() {
                 let start = leaves.len();
-                if function.origin == Origin::Program && is_unfoldable(function) {
+                if function.origin == Origin::Program && is_rewritable(function) {
                     leaves.extend(Leaf::all(FunctionId::new(index), function));
                 }
                 current.push((start..leaves.len()).map(RuleId).collect());

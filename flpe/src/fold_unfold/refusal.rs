@@ -24,11 +24,12 @@ pub enum Condition {
     OperationRooted,
     /// What is unfolded under a constructor is total.
     Total,
-    /// There is a call to unfold, and it is neither `extern` nor evaluated with simplification.
+    /// There is a call to unfold, and it is not `extern`, strict or evaluated with simplification.
     NeededRedex,
     /// The folding rule is a definition.
     DefinitionRule,
-    /// What is folded is an instance of the definition's right-hand side, and no constructor term.
+    /// What is folded is an instance of the definition's right-hand side, and no constructor term. Where
+    /// the definition's patterns have a field of a strict type, the instance has a value.
     Instance,
     /// The folded rule belongs to an old function, or has been unfolded.
     NoSelfFolding,

@@ -4,7 +4,7 @@ use flcore::flat::Expr;
 
 use super::{Condition, Position, RuleId, Sequence, StepKind};
 use crate::Error;
-use crate::calculus::narrow::{Narrower, Need, need};
+use crate::calculus::narrow::{Narrower, Need, need, strict_start};
 use crate::calculus::totality::doubt;
 use crate::calculus::{Path, at, at_mut, is_constructed, joined};
 
@@ -81,9 +81,13 @@ impl Sequence {
     ) -> Result<(Vec<RuleId>, Vec<Path>), Error> {
         let leaf = &self.leaves[rule.0];
         let (mut narrower, mut body) = (Narrower::new(&self.module, leaf.function), leaf.body.clone());
-        let has_stepped = narrower.step(at_mut(&mut body, scope), focus);
-        Condition::NeededRedex
-            .require(has_stepped, format_args!("{rule} has no call there that can be unfolded"))?;
+        if !narrower.step(at_mut(&mut body, scope), focus) {
+            let strict = strict_start(&self.module, at(&leaf.body, &joined(scope, focus)));
+            return Err(Condition::NeededRedex.broken(match strict {
+                Some(name) => format!("{rule} starts there with `{name}`, which is `#[strict]`"),
+                None => format!("{rule} has no call there that can be unfolded"),
+            }));
+        }
         let start = joined(&leaf.path, scope);
         let calls = narrower.calls.iter().map(|path| joined(&start, path)).collect();
         Ok((self.replace(rule, StepKind::Unfolding, body, narrower.names)?, calls))

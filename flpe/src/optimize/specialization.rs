@@ -9,7 +9,7 @@ use flcore::types::Origin;
 use super::{Decision, Pass, Report, Verdict};
 use crate::Error;
 use crate::calculus::facts::Facts;
-use crate::calculus::narrow::is_unfoldable;
+use crate::calculus::narrow::is_rewritable;
 use crate::calculus::{Budget, is_constructed, symbols};
 use crate::specialize::{Note, Specializer};
 
@@ -25,7 +25,7 @@ pub(super) fn run(original: &Program, mut budget: Budget, report: &mut Report) -
         let has_known = || function.body.descendants().any(|part| has_known_argument(part, &facts));
         function.origin == Origin::Program
             && original.function(&function.name).is_some()
-            && is_unfoldable(function)
+            && is_rewritable(function)
             && (function.attributes.specialize || has_known())
     };
     let names: Vec<Arc<str>> =

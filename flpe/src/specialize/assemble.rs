@@ -114,8 +114,12 @@ impl<'a, 'p> Assembly<'a, 'p> {
         Ok(report)
     }
 
-    /// The residual function that can take the entry's place, since the entry only calls it.
+    /// The residual function that can take the entry's place, since the entry only calls it. None can
+    /// if the entry is strict: its own calls would come to evaluate their arguments.
     fn double(&self, draft: &Draft) -> Option<usize> {
+        if self.driver.templates.module.functions[self.entry.index()].attributes.strict {
+            return None;
+        }
         let Expr::Call(_, arguments) = &draft.marked.entry else { return None };
         let passes_all = arguments.iter().cloned().eq(self.parameters.iter().copied().map(Expr::Var));
         self.driver.residual.callee(&draft.marked.entry).filter(|_| passes_all)

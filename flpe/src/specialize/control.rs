@@ -191,7 +191,8 @@ pub enum Head {
     Function,
     /// A case. The parts are its scrutinee, and then what its arms use.
     Case,
-    /// An operator, a choice, a call of a function value, `values` or `fail()`.
+    /// An operator, a choice, a call of a function value, `values`, `fail()`, or a constructor of a strict
+    /// type whose fields are still to be evaluated.
     Operation,
 }
 

@@ -27,7 +27,10 @@ pub(super) enum Symbol {
     /// An unbound logic variable that nothing outside this graph knows.
     Fresh,
     Literal(Literal),
+    /// If its type is strict, its fields have been evaluated.
     Construct(ConstructorId),
+    /// A constructor of a strict type, which is no value until its fields are.
+    Force(ConstructorId),
     Function(FunctionId),
     Closure(TemplateId),
     Call(FunctionId),
@@ -50,6 +53,11 @@ impl Symbol {
 
     pub fn is_data(self) -> bool {
         matches!(self, Self::Literal(_) | Self::Construct(_))
+    }
+
+    /// Whether the node is known to be in head normal form.
+    pub fn is_evaluated(self) -> bool {
+        self.is_data() || matches!(self, Self::Fresh | Self::Function(_) | Self::Closure(_))
     }
 
     /// Whether a copy of the node, with the same children, repeats no work and no choice.

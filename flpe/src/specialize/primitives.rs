@@ -1,4 +1,4 @@
-//! The operators, as far as their operands are known. The paper has none of these.
+//! The operators and strict constructors, as far as their operands are known. The paper has none of these.
 
 use std::cmp::Ordering;
 
@@ -48,6 +48,18 @@ impl Unfolder<'_, '_> {
         let [left, right] = self.operands(id, self.pair(id))?;
         let result = calculate(self.graph, primitive, left, right).ok_or(Stop::Blocked(id))?;
         Ok(Node::new(result, Vec::new()))
+    }
+
+    /// An unknown field may do anything when it is evaluated, so the constructor then stays.
+    pub fn force(&mut self, id: NodeId, constructor: ConstructorId) -> Result<Node, Stop> {
+        let fields = self.graph[id].children.clone();
+        for &field in &fields {
+            let value = self.operand(id, field)?;
+            if !self.graph[value].symbol.is_evaluated() {
+                return Err(Stop::Blocked(id));
+            }
+        }
+        Ok(Node::new(Symbol::Construct(constructor), fields))
     }
 
     pub fn concurrent(&mut self, id: NodeId) -> Result<Node, Stop> {

@@ -87,7 +87,9 @@ impl Quoter<'_, '_> {
                 }
                 tail => Expr::List(parts, Box::new(tail)),
             },
-            Symbol::Construct(constructor) => Expr::Construct(constructor, parts),
+            Symbol::Construct(constructor) | Symbol::Force(constructor) => {
+                Expr::Construct(constructor, parts)
+            }
             Symbol::Function(function) => Expr::Function(function),
             Symbol::Call(function) => Expr::Call(function, parts),
             Symbol::Apply => Expr::Apply(Box::new(parts.remove(0)), parts),

@@ -150,7 +150,11 @@ impl<'p> Templates<'p> {
             Expr::Literal(literal) => return data(graph, Symbol::Literal(*literal), Vec::new()),
             Expr::Construct(constructor, fields) => {
                 let fields = self.instantiate_all(graph, fields, scope);
-                return data(graph, Symbol::Construct(*constructor), fields);
+                let is_evaluated = |&field: &NodeId| graph[graph.resolve(field)].symbol.is_evaluated();
+                if !self.module.declarations.is_strict(*constructor) || fields.iter().all(is_evaluated) {
+                    return data(graph, Symbol::Construct(*constructor), fields);
+                }
+                (Symbol::Force(*constructor), fields)
             }
             Expr::List(items, tail) => {
                 let (items, tail) =

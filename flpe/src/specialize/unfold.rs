@@ -211,6 +211,7 @@ impl<'a, 'p> Unfolder<'a, 'p> {
             Symbol::Fail => return Err(Stop::Fails),
             Symbol::Choice | Symbol::Values(_) => return Err(Stop::Blocked(id)),
             Symbol::Call(function) => self.call(id, function)?,
+            Symbol::Force(constructor) => self.force(id, constructor)?,
             Symbol::Apply => self.apply(id)?,
             Symbol::Case(template) => self.case(id, template)?,
             Symbol::Primitive(Primitive::Unify) => self.unify(id)?,
@@ -237,7 +238,7 @@ impl<'a, 'p> Unfolder<'a, 'p> {
 
     fn call(&mut self, id: NodeId, callee: FunctionId) -> Result<Node, Stop> {
         let function = &self.templates.module.functions[callee.index()];
-        if function.attributes.external {
+        if function.attributes.external || function.attributes.strict {
             return Err(Stop::Blocked(id));
         }
         self.tick(id)?;
