@@ -49,6 +49,13 @@ fn total_deterministic_programs_have_one_answer() {
 }
 
 #[test]
+fn strictness_changes_the_outcome_of_some_goals() {
+    let [strict, lazy] = [Features::ALL, Features::ALL - Features::STRICT].map(|features| runs(|_| features));
+    let changed = strict.iter().zip(&lazy).filter(|(one, other)| one.0 != other.0).count();
+    assert!(changed * 50 >= strict.len(), "only {changed} of {}", strict.len());
+}
+
+#[test]
 fn sequential_programs_have_definitional_trees() {
     for seed in seeds(50) {
         for function in &Sample::generate(seed, Features::SEQUENTIAL).parse().rules().functions {

@@ -69,7 +69,9 @@ impl Features {
     pub const APPEND: Self = Self(1 << 25);
     /// Those functions of the prelude that keep within the other features.
     pub const PRELUDE: Self = Self(1 << 26);
-    const COUNT: u32 = 27;
+    /// `#[strict]` on some functions and types.
+    pub const STRICT: Self = Self(1 << 27);
+    const COUNT: u32 = 28;
 
     /// Everything.
     pub const ALL: Self = Self((1 << Self::COUNT) - 1);

@@ -50,7 +50,8 @@ impl Generator {
                 ("#[confluent]\n", format!("{name}(a, b) if a <= b => b;\n{name}(a, b) if b <= a => a;\n"))
             }
         };
-        let text = format!("\n{mark}fn {name}({}) -> {result};\n{rules}", commas(parameters));
+        let strictness = self.strictness(15);
+        let text = format!("\n{strictness}{mark}fn {name}({}) -> {result};\n{rules}", commas(parameters));
         self.functions.extend(self.current.take());
         text
     }

@@ -57,6 +57,7 @@ impl Sample {
     pub fn generate(seed: u64, features: Features) -> Self {
         let mut generator = Generator {
             random: Random::new(seed),
+            marks: Random::new(seed.rotate_left(32) ^ 1),
             features,
             palette: Vec::new(),
             functions: Vec::new(),
@@ -67,9 +68,11 @@ impl Sample {
             names: 0,
         };
         generator.choose_palette();
-        let mut text = ENUMS.to_owned();
-        if generator.has(Features::STRUCTS) {
-            text += STRUCT;
+        let mut text = String::new();
+        for declaration in
+            ENUMS.lines().chain(STRUCT.lines().filter(|_| features.contains(Features::STRUCTS)))
+        {
+            text += &format!("{}{declaration}\n", generator.strictness(30));
         }
         if generator.has(Features::ENDLESS) {
             text += "forever() => forever();\nfirst(x, _) => x;\n";
@@ -102,6 +105,8 @@ struct Signature {
 
 struct Generator {
     random: Random,
+    /// Decides what is strict, so that a seed gives the same rules with that feature and without.
+    marks: Random,
     features: Features,
     palette: Vec<(usize, Type)>,
     functions: Vec<Signature>,
@@ -125,6 +130,10 @@ impl Generator {
 
     fn sometimes(&mut self, features: Features, chance: usize) -> bool {
         self.has(features) && self.random.percent(chance)
+    }
+
+    fn strictness(&mut self, chance: usize) -> &'static str {
+        if self.has(Features::STRICT) && self.marks.percent(chance) { "#[strict]\n" } else { "" }
     }
 
     /// Brings a new variable into scope.

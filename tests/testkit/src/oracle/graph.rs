@@ -64,6 +64,8 @@ pub enum Node<'a> {
     Both(Ref, Ref),
     /// `a & b`, with `a` a computation of its own.
     Forked(Ref, Ref),
+    /// Evaluates the first as far as its constructor, and then stands for the second.
+    After(Ref, Ref),
     /// Evaluates `pending` in full, from the last to the first, and then stands for `result`.
     Normalize {
         pending: Vec<Ref>,

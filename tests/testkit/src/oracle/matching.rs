@@ -151,7 +151,12 @@ impl<'a> Stepper<'a, '_> {
                 stuck_at: None,
             }));
         }
-        Node::Field(chosen, ConstructorId::TUPLE, 0)
+        let result = Node::Field(chosen, ConstructorId::TUPLE, 0);
+        if !function.attributes.strict {
+            return result;
+        }
+        let pending = arguments.iter().rev().copied().collect();
+        Node::Normalize { pending, enters_closures: false, result: self.branch.add(result) }
     }
 
     pub fn narrow(&mut self, subject: Ref, arms: &'a [Arm], env: &Env) -> Node<'a> {

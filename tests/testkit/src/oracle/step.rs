@@ -91,6 +91,7 @@ impl<'a> Stepper<'a, '_> {
             Node::Unify(pairs) => self.unify(pairs),
             Node::Both(left, right) => self.both(left, right),
             Node::Forked(left, right) => self.forked(left, right),
+            Node::After(first, result) => self.evaluate(first).map(|_| Node::Link(result)),
             Node::Normalize { mut pending, enters_closures, result } => {
                 let Some(next) = pending.pop() else { return Ok(Node::Link(result)) };
                 let value = self.evaluate(next)?;
@@ -135,7 +136,10 @@ impl<'a> Stepper<'a, '_> {
             ExprKind::Fail => Node::Fail,
             ExprKind::Literal(literal) => Node::Data((*literal).into(), Vec::new()),
             ExprKind::Construct(constructor, fields) => {
-                Node::construct(*constructor, self.delay_all(fields, env))
+                let fields = self.delay_all(fields, env);
+                let forced = if self.module.declarations.is_strict(*constructor) { &fields[..] } else { &[] };
+                let value = Node::construct(*constructor, fields.clone());
+                forced.iter().rfold(value, |rest, &field| Node::After(field, self.branch.add(rest)))
             }
             ExprKind::List(items, tail) => {
                 let nil = Node::construct(ConstructorId::NIL, Vec::new());
