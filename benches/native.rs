@@ -17,14 +17,32 @@ macro_rules! programs {
 }
 
 programs! {
+    clausify "benches/programs/clausify.fl"
+    closures "benches/programs/closures.fl"
+    deep "benches/programs/deep.fl"
+    deriv "benches/programs/deriv.fl"
+    edigits "benches/programs/edigits.fl"
+    editdist "benches/programs/editdist.fl"
+    grammar "benches/programs/grammar.fl"
     half "benches/programs/half.fl"
+    infer "benches/programs/infer.fl"
+    interp "benches/programs/interp.fl"
+    joins "benches/programs/joins.fl"
+    mu "benches/programs/mu.fl"
     nrev "benches/programs/nrev.fl"
+    power "benches/programs/power.fl"
     queens "benches/programs/queens.fl"
+    regexp "benches/programs/regexp.fl"
+    sat "benches/programs/sat.fl"
+    sendmore "benches/programs/sendmore.fl"
     sieve "benches/programs/sieve.fl"
+    sorts "benches/programs/sorts.fl"
+    sudoku "benches/programs/sudoku.fl"
     tak "benches/programs/tak.fl"
     tak_peano "benches/programs/tak_peano.fl"
     tree "benches/programs/tree.fl"
     waiting "benches/programs/waiting.fl"
+    wordfreq "benches/programs/wordfreq.fl"
     zebra "benches/programs/zebra.fl"
 }
 
