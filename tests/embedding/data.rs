@@ -128,9 +128,8 @@ fn a_known_number_is_found_without_a_scan() {
         let (found, statistics) = cost(&edge, "a", key);
         assert!(found == count && statistics.steps < 10 && statistics.choice_points == 0, "{statistics:?}");
     }
-    // Only the first column leads the index, so this tries each of its values.
     let (found, statistics) = cost(&edge, "b", 5);
-    assert!(found == 1 && statistics.steps < 300_000, "{statistics:?}");
+    assert!(found == 1 && statistics.steps < 10, "{statistics:?}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! On random programs, the machine yields what the reference interpreter yields, in the same order.
 
-use flcore::__private::collect_every;
+use flcore::__private::{collect_every, without_speculation};
 use testkit::{Features, Outcome, Sample, interpret, seeds};
 
 use crate::expect::query;
@@ -17,7 +17,7 @@ fn assert_agreement(features: Features) {
             let query = query(&program, goal);
             let steps = if want.is_complete() { 1_000_000 } else { 200 };
             let stressed = [0, 3, 17].map(|words| collect_every(query.search(), words));
-            for search in [query.search()].into_iter().chain(stressed) {
+            for search in [query.search(), without_speculation(query.search())].into_iter().chain(stressed) {
                 let got = Outcome::of(search.max_steps(steps), MOST_LINES);
                 let agrees = if want.is_complete() { got == want } else { got.is_compatible_with(&want) };
                 assert!(agrees, "{sample}\n{goal}\nwant {want:?}\ngot  {got:?}");

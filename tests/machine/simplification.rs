@@ -106,10 +106,10 @@ fn fair_search_finds_answers_beside_endless_demands() {
 }
 
 #[test]
-fn trying_again_counts_towards_the_step_limit() {
+fn narrowing_under_ever_more_calls_counts_towards_the_step_limit() {
     let text = "or(true, _) => true; or(_, true) => true; any([_, ..xs]) => or(any(xs), false);";
     let mut search = query(&parse(text), "any(xs)").search().max_steps(20_000);
     assert!(matches!(search.next(), Some(Err(flcore::SearchError::Limit(flcore::Limit::Steps)))));
-    // Each binding tries every call around it again.
-    assert!(search.statistics().bindings < 300, "{:?}", search.statistics());
+    // Each binding gives a turn to the tests that were stuck on it, and those are steps too.
+    assert!(search.statistics().bindings < 4_000, "{:?}", search.statistics());
 }

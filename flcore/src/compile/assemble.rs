@@ -10,8 +10,9 @@ use crate::machine::code::{Instruction, NARROW_FRAME, NO_SLOT, Offset, Op, Pc, S
 /// A place in a procedure. Instructions hold it where their offsets will be, and it is never 0.
 pub(super) type Label = Offset;
 
-/// Every search starts with a cell for each cached constant, so there must not be many.
-const MOST_CACHED: usize = 128;
+/// A search has a table up to the highest number of a constant that it uses. So a constant gets a number
+/// only while the numbers are below this many for each of its words.
+const NUMBERS_PER_WORD: usize = 128;
 
 pub(super) enum Item {
     Op(Op),
@@ -44,6 +45,8 @@ impl<'a> Assembler<'a> {
             fingerprint: env!("CARGO_PKG_VERSION").bytes().map(u64::from).fold(0, mix),
             native: Vec::new(),
             frame_size: parent.as_ref().map_or(0, |parent| parent.frame_size),
+            sites: parent.as_ref().map_or(0, |parent| parent.sites),
+            simplifies: false,
             cached_constants: parent.as_ref().map_or(0, |parent| parent.cached_constants),
             parent,
         };
@@ -63,9 +66,15 @@ impl<'a> Assembler<'a> {
         Pc::unlinked(self.starts.len() - 1)
     }
 
-    /// A cell in which to keep a constant, or 0 if there are no more.
-    pub fn cache_cell(&mut self) -> u32 {
-        if self.segment.cached_constants == MOST_CACHED {
+    /// The number of an instruction that probes.
+    pub fn site(&mut self) -> u32 {
+        self.segment.sites += 1;
+        self.segment.sites - 1
+    }
+
+    /// The number under which to keep a constant of so many words, or 0 if it is copied at each use.
+    pub fn constant_number(&mut self, words: usize) -> u32 {
+        if self.segment.cached_constants >= NUMBERS_PER_WORD * words {
             return 0;
         }
         self.segment.cached_constants += 1;

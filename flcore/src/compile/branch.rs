@@ -1,7 +1,7 @@
-//! Code that branches: cases, comparisons, choices, and unification with a pattern.
+//! Code that branches: cases, comparisons, and unification with a pattern.
 
 use super::assemble::Label;
-use super::delay::{is_cheap, is_value};
+use super::delay::is_value;
 use super::emit::{Destination, Emitter, Unbound};
 use super::{constant, is_within};
 use crate::flat::{Arm, Case, Comparison, Expr, Flexibility, Literal, Pattern, Primitive};
@@ -11,9 +11,6 @@ use crate::types::ConstructorId;
 
 /// A case with more arms than this gets a jump table.
 const MOST_TESTS: usize = 3;
-
-/// How many rules, and how many tests of each, a look-ahead covers.
-const LOOK_AHEAD: usize = 4;
 
 /// The most nodes in a pattern that `=:=` matches without building it.
 const LARGEST_PATTERN: usize = 16;
@@ -34,23 +31,6 @@ fn key(pattern: &Pattern) -> i64 {
     }
 }
 
-fn table(mut entries: Vec<(i64, Label)>, other: Label) -> Table {
-    entries.sort_unstable();
-    let (first, last) = (entries[0].0, entries[entries.len() - 1].0);
-    if last.abs_diff(first) >= 4 * entries.len() as u64 {
-        return Table::Sorted(entries);
-    }
-    let mut targets = vec![other; last.abs_diff(first) as usize + 1];
-    entries.into_iter().for_each(|(key, label)| targets[key.abs_diff(first) as usize] = label);
-    Table::Dense { first, targets }
-}
-
-/// The operands of `a && b`.
-fn conjunction(case: &Case) -> Option<(&Expr, &Expr)> {
-    let [yes, no] = &case.arms[..] else { return None };
-    (boolean(&yes.pattern)? && no.body == Expr::boolean(false)).then_some((&case.scrutinee, &yes.body))
-}
-
 impl<'a> Emitter<'a, '_> {
     pub(super) fn case(&mut self, case: &'a Case, destination: Destination) {
         if case.arms.first().is_some_and(|arm| boolean(&arm.pattern).is_some()) {
@@ -62,7 +42,7 @@ impl<'a> Emitter<'a, '_> {
         if case.arms.len() > MOST_TESTS || case.arms.iter().any(is_big) {
             let entries: Vec<(i64, Label)> =
                 case.arms.iter().map(|arm| (key(&arm.pattern), self.label())).collect();
-            self.op(Op::Switch { src, other, table: Box::new(table(entries.clone(), other)) });
+            self.op(Op::Switch { src, other, table: Box::new(Table::new(entries.clone(), other)) });
             for (arm, (_, label)) in case.arms.iter().zip(entries) {
                 self.place(label);
                 self.arm(arm, src, (!arm.pattern.variables().is_empty()).then_some(other), destination);
@@ -85,7 +65,7 @@ impl<'a> Emitter<'a, '_> {
             Flexibility::Rigid => Op::Wait { src, again },
             Flexibility::Flexible => {
                 let alternatives =
-                    Alternatives(case.arms.iter().map(|arm| constant::shape(&arm.pattern)).collect());
+                    Alternatives::new(case.arms.iter().map(|arm| constant::shape(&arm.pattern)).collect());
                 Op::Narrow { src, again, alternatives: Box::new(alternatives) }
             }
         });
@@ -114,6 +94,12 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn conditional(&mut self, case: &'a Case, destination: Destination) {
+        // An equation is true or fails.
+        if let (Expr::Primitive(Primitive::Unify, _), [only]) = (&case.scrutinee, &case.arms[..])
+            && (boolean(&only.pattern), &only.body) == (Some(true), &Expr::boolean(true))
+        {
+            return self.emit(&case.scrutinee, destination);
+        }
         let value_of = |index: usize| boolean(&case.arms.get(index)?.pattern);
         let unbound = match case.flexibility {
             Flexibility::Rigid => Unbound::Wait,
@@ -136,7 +122,7 @@ impl<'a> Emitter<'a, '_> {
                 Unbound::Narrow(first, second) => {
                     let values =
                         [first].into_iter().chain(second).map(|value| Shape::Word(Word::boolean(value)));
-                    Op::Narrow { src, again, alternatives: Box::new(Alternatives(values.collect())) }
+                    Op::Narrow { src, again, alternatives: Box::new(Alternatives::new(values.collect())) }
                 }
             });
             emitter.op(Op::Fail);
@@ -159,7 +145,13 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// Goes on if the comparison holds, and jumps to `other` if not.
-    fn compare(&mut self, comparison: Comparison, [a, b]: &'a [Expr; 2], other: Label, guess: Label) {
+    pub(super) fn compare(
+        &mut self,
+        comparison: Comparison,
+        [a, b]: &'a [Expr; 2],
+        other: Label,
+        guess: Label,
+    ) {
         let holds = Relation::new(comparison);
         if let Some(word) = constant::atom(b) {
             let a = self.operands_or_guess(&[a], guess)[0];
@@ -178,121 +170,6 @@ impl<'a> Emitter<'a, '_> {
         };
         self.op(Op::Compare { holds, a, b, other, general, guess });
         self.place(done);
-    }
-
-    pub(super) fn choice(&mut self, alternatives: &'a [Expr], destination: Destination) {
-        let Some((last, others)) = alternatives.split_last() else { return self.op(Op::Fail) };
-        for (index, alternative) in others.iter().enumerate() {
-            let (body, other) = (self.label(), self.label());
-            self.look_ahead(alternative, &alternatives[index + 1..], body, other);
-            self.op(Op::Try { other });
-            self.place(body);
-            self.emit(alternative, destination);
-            self.place(other);
-        }
-        self.emit(last, destination);
-    }
-
-    /// Avoids a choice point if a glance shows that this alternative fails, or that all later ones do.
-    fn look_ahead(&mut self, alternative: &'a Expr, later: &'a [Expr], body: Label, other: Label) {
-        let sees_later = later.len() < LOOK_AHEAD && later.iter().all(|expr| self.is_glanceable(expr));
-        if !sees_later && !self.is_glanceable(alternative) {
-            return;
-        }
-        let (unsure, choose) = (self.label(), self.label());
-        self.op(Op::IfCounting { to: choose });
-        self.glance(alternative, LOOK_AHEAD, other, unsure);
-        self.place(unsure);
-        if sees_later {
-            for expr in later {
-                let fails = self.label();
-                self.glance(expr, LOOK_AHEAD, fails, choose);
-                self.place(fails);
-            }
-            self.goto(body);
-        }
-        self.place(choose);
-    }
-
-    /// Applies a simplification rule at once if a glance shows that it fits.
-    pub(super) fn reduce_outright(&mut self, tests: &'a [Expr]) {
-        for test in tests.iter().take(2 * LOOK_AHEAD) {
-            let (top, next) = (self.top, self.label());
-            let mut rest = test;
-            while let Expr::Case(case) = rest
-                && let ([arm], None) = (&case.arms[..], &case.default)
-                && self.is_glanceable(rest)
-            {
-                self.glance_at_arm(&case.scrutinee, arm, next, next);
-                rest = &arm.body;
-            }
-            if let Expr::Commit(right_side) = rest {
-                self.emit(right_side, Destination::Return);
-            }
-            self.place(next);
-            self.top = top;
-        }
-    }
-
-    fn is_glanceable(&self, expr: &Expr) -> bool {
-        fn is_cheap_test(expr: &Expr) -> bool {
-            match expr {
-                Expr::Primitive(Primitive::Compare(_), operands) => operands.iter().all(is_cheap),
-                Expr::Primitive(Primitive::Unify, operands) => {
-                    operands.iter().all(|side| matches!(side, Expr::Var(_)))
-                }
-                Expr::Case(case) => conjunction(case).is_some_and(|(first, _)| is_cheap_test(first)),
-                _ => false,
-            }
-        }
-        let Expr::Case(case) = expr else { return false };
-        case.default.is_none()
-            && match (&case.scrutinee, &case.arms[..]) {
-                (Expr::Var(_), arms) => (1..=2).contains(&arms.len()),
-                (test, [only]) => boolean(&only.pattern) == Some(true) && is_cheap_test(test),
-                _ => false,
-            }
-    }
-
-    /// Jumps to `fails` if `expr` fails within `depth` tests that evaluate nothing, else to `unsure`.
-    fn glance(&mut self, expr: &'a Expr, depth: usize, fails: Label, unsure: Label) {
-        let (Expr::Case(case), true) = (expr, depth > 0 && self.is_glanceable(expr)) else {
-            return self.goto(unsure);
-        };
-        for arm in &case.arms {
-            let (top, next) = (self.top, self.label());
-            self.glance_at_arm(&case.scrutinee, arm, next, unsure);
-            self.glance(&arm.body, depth - 1, fails, unsure);
-            self.place(next);
-            self.top = top;
-        }
-        self.goto(fails);
-    }
-
-    /// Goes on if the arm is sure to be taken.
-    fn glance_at_arm(&mut self, scrutinee: &'a Expr, arm: &Arm, other: Label, guess: Label) {
-        match (scrutinee, constant::shape(&arm.pattern)) {
-            (Expr::Var(variable), Shape::Word(word)) if self.slots.contains_key(variable) => {
-                let (src, dst) = (self.slots[variable], self.bind_new(arm.pattern.variables()));
-                self.op(Op::Peek { src, dst, other, guess, word });
-            }
-            (Expr::Primitive(Primitive::Compare(comparison), operands), _)
-                if operands.iter().all(is_cheap) =>
-            {
-                self.compare(*comparison, operands, other, guess);
-            }
-            (Expr::Primitive(Primitive::Unify, operands), _)
-                if let [Expr::Var(a), Expr::Var(b)] = &**operands =>
-            {
-                self.op(Op::Clash { a: self.slots[a], b: self.slots[b], other });
-                self.goto(guess);
-            }
-            (Expr::Case(case), _) if let Some((first, second)) = conjunction(case) => {
-                self.glance_at_arm(first, arm, other, guess);
-                self.glance_at_arm(second, arm, other, guess);
-            }
-            _ => self.goto(guess),
-        }
     }
 
     pub(super) fn unification(&mut self, [a, b]: &'a [Expr; 2], destination: Destination) {
@@ -314,18 +191,28 @@ impl<'a> Emitter<'a, '_> {
             self.unify_with(src, Part::of(a), true);
         } else {
             let slots = self.operands(&[a, b]);
-            let (a, b) = (slots[0], slots[1]);
+            // The result of a call is likely to be lazy.
+            let owns = [a, b].iter().any(|side| matches!(side, Expr::Call(..)));
+            let [a, b] = [(a, slots[0]), (b, slots[1])].map(|(side, src)| match side {
+                Expr::Var(_) if owns => {
+                    let dst = self.new_slots(1);
+                    self.op(Op::Move { dst, src });
+                    dst
+                }
+                _ => src,
+            });
             if matches!(destination, Destination::Return) {
-                return self.calling(destination, |dst| Op::Unify { dst, a, b });
+                return self.calling(destination, |dst| Op::Unify { dst, a, b, owns });
             }
-            self.unify_slots(a, b, false);
+            let dst = self.new_slots(1);
+            self.op(Op::Unify { dst, a, b, owns });
         }
         self.atom(Word::TRUE, destination);
     }
 
     fn unify_slots(&mut self, a: Slot, b: Slot, swapped: bool) {
         let (dst, (a, b)) = (self.new_slots(1), if swapped { (b, a) } else { (a, b) });
-        self.op(Op::Unify { dst, a, b });
+        self.op(Op::Unify { dst, a, b, owns: false });
     }
 
     /// As a WAM does with a clause head: takes `src` apart if it is bound, and builds the pattern if not.

@@ -1,21 +1,19 @@
 //! Code that builds data, and that puts off an expression in the cheapest way that nobody can tell
 //! from a thunk.
 
+use super::cheap::is_cheap;
 use super::demand::Mode;
 use super::emit::Emitter;
-use super::{constant, is_within};
-use crate::flat::{Expr, Primitive, VarId};
-use crate::machine::code::{Op, Slot, Target};
+use super::{constant, is_within, selection};
+use crate::flat::{Expr, VarId};
+use crate::machine::code::{Op, Purpose, Slot, Target};
 use crate::machine::word::Word;
 
 /// Constant data of more words than this is copied from an image rather than built field by field.
 const LARGEST_BUILT: usize = 3;
 
-/// Constant data of more words than this is made only once in a search.
-const LARGEST_UNCACHED: usize = 64;
-
-/// The most nodes in a [cheap](is_cheap) expression.
-const LARGEST_CHEAP: usize = 9;
+/// The most nodes in data that is built although the call that it is for may never be made.
+const LARGEST_LIGHT: usize = 9;
 
 /// Whether evaluating `expr` only allocates.
 pub(super) fn is_value(expr: &Expr) -> bool {
@@ -30,27 +28,25 @@ pub(super) fn is_value(expr: &Expr) -> bool {
     )
 }
 
-/// Whether `expr` is a little arithmetic, which on known numbers costs less than its thunk.
-pub(super) fn is_cheap(expr: &Expr) -> bool {
-    let is_arithmetic =
-        |expr: &Expr| matches!(expr, Expr::Var(_) | Expr::Primitive(Primitive::Arithmetic(_), _));
-    is_within(expr, LARGEST_CHEAP)
-        && expr.descendants().all(|expr| is_arithmetic(expr) || constant::atom(expr).is_some())
-}
-
-/// Whether delaying `expr` takes no thunk, or is unlikely to.
-fn is_light(expr: &Expr) -> bool {
-    match expr {
-        Expr::Construct(..) | Expr::List(..) => {
-            let mut light = is_within(expr, LARGEST_CHEAP);
-            expr.for_each_child(|child| light = light && is_light(child));
-            light
-        }
-        _ => is_value(expr) || is_cheap(expr),
-    }
-}
-
 impl<'a> Emitter<'a, '_> {
+    /// Whether `expr` is [cheap](super::cheap), and does not look at a thunk that has just been made.
+    fn is_worth_guessing(&self, expr: &Expr) -> bool {
+        let is_new = |part: &Expr| matches!(part, Expr::Var(variable) if self.thunks.contains(variable));
+        is_cheap(self.module, expr) && !expr.descendants().any(is_new)
+    }
+
+    /// Whether delaying `expr` takes no thunk, or is unlikely to.
+    pub(super) fn is_light(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Construct(..) | Expr::List(..) => {
+                let mut light = is_within(expr, LARGEST_LIGHT);
+                expr.for_each_child(|child| light = light && self.is_light(child));
+                light
+            }
+            _ => matches!(expr, Expr::Var(_)) || is_value(expr) || self.is_worth_guessing(expr),
+        }
+    }
+
     /// A slot that stands for `expr`, which is [`Mode::Lazy`] or [`Mode::Strict`].
     pub(super) fn delay(&mut self, expr: &'a Expr, mode: Mode) -> Slot {
         if let Expr::Var(variable) = expr {
@@ -63,13 +59,13 @@ impl<'a> Emitter<'a, '_> {
             Expr::Free(variables, body) if matches!(variables[..], [only] if **body == Expr::Var(only)) => {
                 self.op(Op::Fresh { dst });
             }
-            Expr::Primitive(Primitive::Arithmetic(operator), operands) if is_cheap(expr) => {
+            _ if self.is_worth_guessing(expr) => {
                 let done = self.label();
                 let guess = self.out_of_line(|emitter| {
-                    emitter.suspend(expr, dst, mode);
+                    emitter.postpone(expr, dst, mode);
                     emitter.goto(done);
                 });
-                self.arithmetic(*operator, operands, dst, guess);
+                self.guess(expr, dst, guess);
                 self.place(done);
             }
             _ => self.suspend(expr, dst, mode),
@@ -78,10 +74,24 @@ impl<'a> Emitter<'a, '_> {
         dst
     }
 
+    /// The same for a cheap expression whose guess has failed.
+    fn postpone(&mut self, expr: &'a Expr, dst: Slot, mode: Mode) {
+        let target = self.lift(&[], expr);
+        if mode == Mode::Strict {
+            return self.op(Op::Speculate { dst, target });
+        }
+        let arity = target.args.len() as u8;
+        self.op(Op::Thunk { dst, target });
+        if selection(expr).is_none() {
+            self.postponed.insert(expr);
+            self.op(Op::Ripen { src: dst, arity });
+        }
+    }
+
     /// A thunk, or if it is sure to be needed, a speculation.
     fn suspend(&mut self, expr: &'a Expr, dst: Slot, mode: Mode) {
         let target = match expr {
-            Expr::Call(function, arguments) if arguments.iter().all(is_light) => {
+            Expr::Call(function, arguments) if arguments.iter().all(|argument| self.is_light(argument)) => {
                 let strict = &self.analysis.summary(*function).strict;
                 let mode_of = |strict: bool| if strict { mode } else { Mode::Lazy };
                 let args = arguments
@@ -92,8 +102,17 @@ impl<'a> Emitter<'a, '_> {
             }
             _ => self.lift(&[], expr),
         };
-        let speculates = mode == Mode::Strict && !self.analysis.searches(expr);
-        self.op(if speculates { Op::Speculate { dst, target } } else { Op::Thunk { dst, target } });
+        if mode != Mode::Strict {
+            self.op(Op::Thunk { dst, target });
+        } else if self.searching.is_in(expr) {
+            // A probe costs more, but is left out where it keeps getting stuck.
+            let (site, done) = (self.assembler.site(), self.label());
+            self.op(Op::Thunk { dst, target });
+            self.op(Op::Probe { purpose: Purpose::Argument, src: dst, site, stuck: done, fails: done });
+            self.place(done);
+        } else {
+            self.op(Op::Speculate { dst, target });
+        }
     }
 
     pub(super) fn closure(&mut self, parameters: &[VarId], body: &'a Expr) -> Slot {
@@ -111,7 +130,7 @@ impl<'a> Emitter<'a, '_> {
         if let Some(image) =
             constant::image(expr).filter(|image| is_number || image.words.len() > LARGEST_BUILT)
         {
-            let cache = if image.words.len() > LARGEST_UNCACHED { self.assembler.cache_cell() } else { 0 };
+            let cache = self.assembler.constant_number(image.words.len());
             return self.op(Op::Build { dst, cache, image: Box::new(image) });
         }
         let op = match expr {

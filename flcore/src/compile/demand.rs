@@ -6,11 +6,14 @@
 //! bind, wait, fail, raise an error or take long. So only the first has to be exact for answers to be
 //! right; the second is a matter of profit.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::{Definition, Kind};
+use super::{Definition, Kind, is_within, selection};
 use crate::flat::{Case, Expr, FunctionId, Pattern, Primitive, VarId};
 use crate::types::ConstructorId;
+
+/// The most nodes in a result whose parts are told apart.
+const LARGEST_RESULT: usize = 32;
 
 /// What a function does with its parameters.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,8 +21,6 @@ pub(super) struct Summary {
     /// The positions that it evaluates before all else, in that order.
     pub first: Vec<usize>,
     pub strict: Vec<bool>,
-    /// Whether it is written to choose or bind, so that speculation would rarely get through it.
-    searches: bool,
 }
 
 /// How a local is compiled.
@@ -31,6 +32,8 @@ pub(super) enum Mode {
     Eager,
     /// It is evaluated where it is bound, even if nothing needs it.
     Forced,
+    /// It is lazy, and is the guard of one alternative of the choice that follows.
+    Guard,
     /// It is only ever the result of its `let`, so each use is a jump.
     Join,
 }
@@ -101,8 +104,8 @@ impl<'a> Analysis<'a> {
     /// Analyses definitions that are numbered on from those with `known` summaries.
     pub fn new(known: &'a [Summary], definitions: &[Definition]) -> Self {
         let assume = |definition: &Definition| {
-            let plain = matches!(definition.kind, Kind::Plain);
-            Summary { first: Vec::new(), strict: vec![plain; definition.parameters.len()], searches: !plain }
+            let is_strict = definition.is_strict || !matches!(definition.kind, Kind::Simplified { .. });
+            Summary { first: Vec::new(), strict: vec![is_strict; definition.parameters.len()] }
         };
         let summaries = definitions.iter().map(assume).collect();
         let mut analysis = Self { known, summaries, modes: definitions.iter().map(find_joins).collect() };
@@ -143,7 +146,6 @@ impl<'a> Analysis<'a> {
         for (strict, parameter) in summary.strict.iter_mut().zip(&definition.parameters) {
             *strict &= definition.is_strict || demand.hopeless || demand.strict.contains(parameter);
         }
-        summary.searches |= self.searches(&definition.body);
         std::mem::replace(&mut self.summaries[index], summary) != self.summaries[index]
     }
 
@@ -155,18 +157,6 @@ impl<'a> Analysis<'a> {
 
     pub fn modes(&self, index: usize) -> &[Mode] {
         &self.modes[index]
-    }
-
-    pub fn searches(&self, expr: &Expr) -> bool {
-        expr.descendants().any(|expr| match expr {
-            // Guards mostly exclude each other, and then leave no choice.
-            Expr::Choice(alternatives) => {
-                !alternatives.iter().all(|alternative| matches!(alternative, Expr::Case(_)))
-            }
-            Expr::Primitive(Primitive::Unify | Primitive::Concurrent, _) | Expr::Values(_) => true,
-            Expr::Call(function, _) => self.summary(*function).searches,
-            _ => false,
-        })
     }
 
     pub fn into_summaries(self) -> Vec<Summary> {
@@ -242,19 +232,53 @@ impl Visitor<'_> {
         scrutinee.then(if prunes && case.default.is_none() && !has_rival { Demand::opaque() } else { arms })
     }
 
+    /// If `body` builds data that has numbers to be computed, what each of its parts needs.
+    ///
+    /// Nothing but the constructors can be learnt of such a result without a local that all parts need, so
+    /// that is as good as strict. This is how `(sum + x, count + 1) where (sum, count) = ..` needs no thunks.
+    fn parts(&mut self, body: &Expr, locals: &[(VarId, Expr)]) -> Vec<BTreeSet<VarId>> {
+        let is_data = |expr: &Expr| matches!(expr, Expr::Construct(..) | Expr::List(..));
+        if !is_data(body) || !is_within(body, LARGEST_RESULT) {
+            return Vec::new();
+        }
+        let (mut pending, mut parts) = (vec![body], Vec::new());
+        while let Some(expr) = pending.pop() {
+            if is_data(expr) { expr.for_each_child(|child| pending.push(child)) } else { parts.push(expr) }
+        }
+        let is_number = |expr: &Expr| matches!(expr, Expr::Primitive(Primitive::Arithmetic(_), _));
+        let is_flat = |expr: &Expr| {
+            expr.descendants().all(|part| is_number(part) || matches!(part, Expr::Var(_) | Expr::Literal(_)))
+        };
+        let has_selections = locals.iter().any(|local| selection(&local.1).is_some());
+        if parts.len() < 2
+            || !has_selections
+            || !parts.iter().any(|part| is_number(part))
+            || !parts.iter().all(|part| is_flat(part))
+        {
+            return Vec::new();
+        }
+        parts.into_iter().map(|part| self.demand(part, false).strict).collect()
+    }
+
     fn locals(&mut self, locals: &[(VarId, Expr)], body: &Expr, has_rival: bool) -> Demand {
         for (variable, value) in locals {
             if self.modes[variable.index()] == Mode::Join {
                 let demand = Demand::opaque().and_later(self.demand(value, has_rival));
                 self.joins.insert(*variable, demand);
+            } else if self.modes[variable.index()] == Mode::Guard {
+                let demand = self.demand(value, true);
+                self.joins.insert(*variable, demand);
             }
         }
         let mut demand = self.demand(body, has_rival);
+        let mut parts = self.parts(body, locals);
         for (variable, value) in locals.iter().rev() {
             if self.joins.remove(variable).is_some() {
                 continue;
             }
             let (strict, own) = (demand.strict.contains(variable), self.demand(value, false));
+            let is_behind_all = !parts.is_empty() && parts.iter().all(|part| part.contains(variable));
+            parts.iter_mut().filter(|part| part.contains(variable)).for_each(|part| part.extend(&own.strict));
             let position = demand.forget(*variable);
             if self.modes[variable.index()] == Mode::Forced {
                 demand = own.then(demand);
@@ -262,7 +286,7 @@ impl Visitor<'_> {
             }
             self.modes[variable.index()] = match position {
                 Some(0) => Mode::Eager,
-                _ if strict => Mode::Strict,
+                _ if strict || is_behind_all => Mode::Strict,
                 _ => Mode::Lazy,
             };
             if position.is_some() {
@@ -276,13 +300,14 @@ impl Visitor<'_> {
     }
 }
 
-/// [`Mode::Join`] or [`Mode::Forced`] for each local that is one, and [`Mode::Lazy`] for all other variables.
+/// The settled modes, [`Mode::Join`] for each other local that is one, and [`Mode::Lazy`] for the rest.
 fn find_joins(definition: &Definition) -> Vec<Mode> {
     struct Finder {
         modes: Vec<Mode>,
         /// For each local, the region of its `let`: the expressions in one region have one result.
         regions: Vec<usize>,
         last_region: usize,
+        settled: HashSet<VarId>,
     }
     impl Finder {
         fn visit_apart(&mut self, expr: &Expr) {
@@ -296,7 +321,7 @@ fn find_joins(definition: &Definition) -> Vec<Mode> {
                     self.modes[variable.index()] = Mode::Lazy
                 }
                 Expr::Let(locals, body) => {
-                    for (variable, _) in locals {
+                    for (variable, _) in locals.iter().filter(|local| !self.settled.contains(&local.0)) {
                         (self.modes[variable.index()], self.regions[variable.index()]) = (Mode::Join, region);
                     }
                     self.visit(body, region);
@@ -321,9 +346,11 @@ fn find_joins(definition: &Definition) -> Vec<Mode> {
         }
     }
     let count = definition.variables;
-    let mut finder = Finder { modes: vec![Mode::Lazy; count], regions: vec![0; count], last_region: 0 };
+    let settled = definition.settled.iter().map(|local| local.0).collect();
+    let mut finder =
+        Finder { modes: vec![Mode::Lazy; count], regions: vec![0; count], last_region: 0, settled };
     definition.expressions().for_each(|expr| finder.visit_apart(expr));
-    definition.forced.iter().for_each(|local| finder.modes[local.index()] = Mode::Forced);
+    definition.settled.iter().for_each(|&(local, mode)| finder.modes[local.index()] = mode);
     finder.modes
 }
 

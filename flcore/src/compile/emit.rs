@@ -3,12 +3,13 @@
 //! Slots are handed out like a stack, and each local keeps its own while it is in scope. An expression
 //! that is put off, and the body of a closure, is *lifted*: it becomes a procedure of its variables.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::assemble::{Assembler, Draft, Item, Label};
 use super::demand::{Analysis, Mode};
+use super::reach::Searching;
 use super::{Definition, Kind, constant, selection};
-use crate::flat::{Arithmetic, Expr, FunctionId, Primitive, VarId};
+use crate::flat::{self, Arithmetic, Expr, Flexibility, FunctionId, Primitive, VarId};
 use crate::machine::builtin;
 use crate::machine::code::{Depth, NO_SLOT, Op, Pc, Slot, Target};
 use crate::machine::word::Word;
@@ -41,6 +42,13 @@ pub(super) enum Unbound {
     Narrow(bool, Option<bool>),
 }
 
+/// What a lifted procedure does.
+#[derive(PartialEq, Eq, Hash)]
+enum Lift {
+    Expr(*const Expr),
+    Selection(Flexibility, Word, usize),
+}
+
 /// A procedure that is yet to be written.
 struct Lifted<'a> {
     entry: Pc,
@@ -50,9 +58,14 @@ struct Lifted<'a> {
 
 pub(super) struct Emitter<'a, 'b> {
     pub assembler: &'a mut Assembler<'b>,
+    pub module: &'a flat::Module,
     pub analysis: &'a Analysis<'a>,
+    pub searching: &'a Searching<'a>,
     pub modes: &'a [Mode],
     lifted: Vec<Lifted<'a>>,
+    entries: HashMap<Lift, Pc>,
+    /// The lifted expressions that are cheap, and whose guess has failed.
+    pub postponed: HashSet<*const Expr>,
     too_large: bool,
 
     items: Vec<Item>,
@@ -61,6 +74,8 @@ pub(super) struct Emitter<'a, 'b> {
     labels: Label,
     pub slots: HashMap<VarId, Slot>,
     joins: HashMap<VarId, Label>,
+    /// The locals for which this procedure has made thunks.
+    pub thunks: HashSet<VarId>,
     /// The first free slot.
     pub top: usize,
     frame_size: usize,
@@ -69,26 +84,34 @@ pub(super) struct Emitter<'a, 'b> {
 /// Adds the procedures of a definition. Returns `None` if one has too many slots.
 pub(super) fn definition(
     assembler: &mut Assembler,
+    module: &flat::Module,
     analysis: &Analysis,
+    searching: &Searching,
     index: usize,
     definition: &Definition,
 ) -> Option<()> {
     assembler.begin_function(definition.name.clone());
     let mut emitter = Emitter {
         assembler,
+        module,
         analysis,
+        searching,
         modes: analysis.modes(index),
         lifted: Vec::new(),
+        entries: HashMap::new(),
+        postponed: HashSet::new(),
         too_large: false,
         items: Vec::new(),
         cold: Vec::new(),
         labels: 0,
         slots: HashMap::new(),
         joins: HashMap::new(),
+        thunks: HashSet::new(),
         top: 0,
         frame_size: 0,
     };
-    emitter.procedure(Pc::unlinked(index), &definition.parameters, |emitter| {
+    let mut restart = None;
+    emitter.procedure(Pc::unlinked(index), &definition.parameters, 0, |emitter| {
         if definition.is_strict {
             emitter.normalize_parameters(definition.parameters.len());
         }
@@ -96,26 +119,40 @@ pub(super) fn definition(
             Kind::Plain if definition.is_strict => emitter.emit(&definition.body, Destination::Return),
             Kind::Plain => emitter.body(&definition.body, &definition.parameters),
             Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
-            Kind::Simplified { tests, covers } => emitter.simplified(tests, &definition.body, *covers),
+            Kind::Simplified { tests, covers } => {
+                restart = Some(emitter.simplified(tests, &definition.body, *covers))
+            }
         }
     })?;
+    if let Some(restart) = restart {
+        emitter.restart(restart)?;
+    }
     while let Some(Lifted { entry, parameters, body }) = emitter.lifted.pop() {
-        emitter.procedure(entry, &parameters, |emitter| emitter.body(body, &parameters))?;
+        emitter.procedure(entry, &parameters, 0, |emitter| emitter.body(body, &parameters))?;
     }
     Some(())
 }
 
 impl<'a> Emitter<'a, '_> {
-    fn procedure(&mut self, entry: Pc, parameters: &[VarId], write: impl FnOnce(&mut Self)) -> Option<()> {
+    /// A procedure of `parameters`, and then of so many `more` words.
+    pub fn procedure(
+        &mut self,
+        entry: Pc,
+        parameters: &[VarId],
+        more: usize,
+        write: impl FnOnce(&mut Self),
+    ) -> Option<()> {
         (self.labels, self.top, self.frame_size, self.slots) = (0, 0, 0, HashMap::new());
+        self.thunks.clear();
         self.bind_new(parameters);
+        self.new_slots(more);
         write(self);
         let mut items = std::mem::take(&mut self.items);
         items.append(&mut self.cold);
         let draft = Draft {
             items,
             labels: self.labels as usize,
-            arity: parameters.len(),
+            arity: parameters.len() + more,
             frame_size: self.frame_size,
         };
         (!self.too_large).then(|| self.assembler.add(entry, draft))
@@ -124,6 +161,8 @@ impl<'a> Emitter<'a, '_> {
     fn body(&mut self, body: &'a Expr, parameters: &[VarId]) {
         if let (Some((shape, field)), [_]) = (selection(body), parameters) {
             self.op(Op::Select { field: field as u16, shape: shape.shape() });
+        } else if self.postponed.contains(&std::ptr::from_ref(body)) {
+            self.op(Op::Cheap);
         }
         self.emit(body, Destination::Return);
     }
@@ -191,8 +230,17 @@ impl<'a> Emitter<'a, '_> {
         let mut captured = body.free_variables();
         captured.retain(|variable| !parameters.contains(variable));
         let args = captured.iter().map(|variable| self.slots[variable]).collect();
-        let entry = self.assembler.reserve();
-        self.lifted.push(Lifted { entry, parameters: [parameters, &captured].concat(), body });
+        let key = match (selection(body), body) {
+            (Some((shape, field)), Expr::Case(case)) if parameters.is_empty() => {
+                Lift::Selection(case.flexibility, shape, field)
+            }
+            _ => Lift::Expr(body),
+        };
+        let entry = *self.entries.entry(key).or_insert_with(|| {
+            let entry = self.assembler.reserve();
+            self.lifted.push(Lifted { entry, parameters: [parameters, &captured].concat(), body });
+            entry
+        });
         Box::new(Target { entry, args })
     }
 
@@ -204,6 +252,11 @@ impl<'a> Emitter<'a, '_> {
                 self.goto(self.joins[variable])
             }
             Expr::Var(variable) => self.variable(self.slots[variable], destination),
+            Expr::Free(variables, body) if matches!(variables[..], [only] if **body == Expr::Var(only)) => {
+                let dst = self.slot_for(destination);
+                self.op(Op::Fresh { dst });
+                self.deliver(dst, destination);
+            }
             Expr::Let(locals, body) => self.locals(locals, body, destination),
             Expr::Free(variables, body) => {
                 self.fresh_variables(variables);
@@ -313,7 +366,7 @@ impl<'a> Emitter<'a, '_> {
         self.deliver(dst, destination);
     }
 
-    fn call(&mut self, entry: Pc, args: Box<[Slot]>, destination: Destination) {
+    pub fn call(&mut self, entry: Pc, args: Box<[Slot]>, destination: Destination) {
         self.calling(destination, |dst| Op::Call { dst, target: Box::new(Target { entry, args }) });
     }
 
@@ -346,20 +399,26 @@ impl<'a> Emitter<'a, '_> {
         let summary = self.analysis.summary(function);
         let mut slots = vec![NO_SLOT; arguments.len()];
         let first: Vec<&Expr> = summary.first.iter().map(|&position| &arguments[position]).collect();
+        let mode = |position: usize| if summary.strict[position] { Mode::Strict } else { Mode::Lazy };
+        // What is put off before a choice is there for all of its branches.
+        if arguments.len() > first.len() && first.iter().any(|argument| self.searching.is_in(argument)) {
+            for (position, argument) in arguments.iter().enumerate() {
+                if !summary.first.contains(&position) && self.searching.is_worth_sharing(argument) {
+                    slots[position] = self.delay(argument, mode(position));
+                }
+            }
+        }
         for (slot, &position) in self.operands(&first).into_iter().zip(&summary.first) {
             slots[position] = slot;
         }
         for (position, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| **slot == NO_SLOT) {
-            *slot = self.delay(
-                &arguments[position],
-                if summary.strict[position] { Mode::Strict } else { Mode::Lazy },
-            );
+            *slot = self.delay(&arguments[position], mode(position));
         }
         slots.into()
     }
 
     fn locals(&mut self, locals: &'a [(VarId, Expr)], body: &'a Expr, destination: Destination) {
-        for (variable, value) in locals {
+        for (variable, value) in self.in_order_of_making(locals) {
             let slot = match self.modes[variable.index()] {
                 Mode::Join => {
                     let label = self.label();
@@ -374,7 +433,13 @@ impl<'a> Emitter<'a, '_> {
                     }
                     src
                 }
-                mode => self.delay(value, mode),
+                Mode::Strict => self.delay(value, Mode::Strict),
+                Mode::Lazy | Mode::Guard => {
+                    if !self.is_light(value) && self.is_only_used_lazily(*variable, body) {
+                        self.thunks.insert(*variable);
+                    }
+                    self.delay(value, Mode::Lazy)
+                }
             };
             self.slots.insert(*variable, slot);
         }
@@ -386,6 +451,26 @@ impl<'a> Emitter<'a, '_> {
         }
     }
 
+    /// The locals, with the work that does not depend on a choice among them ahead of that.
+    fn in_order_of_making(&self, locals: &'a [(VarId, Expr)]) -> Vec<&'a (VarId, Expr)> {
+        let mode = |local: &(VarId, Expr)| self.modes[local.0.index()];
+        let chooses = |local: &(VarId, Expr)| mode(local) == Mode::Eager && self.searching.is_in(&local.1);
+        let (before, rest) = locals.split_at(locals.iter().position(chooses).unwrap_or(locals.len()));
+        let mut late = HashSet::new();
+        let (early, after): (Vec<_>, Vec<_>) = rest.iter().partition(|local| {
+            let is_early = matches!(mode(local), Mode::Lazy | Mode::Strict)
+                && self.searching.is_worth_sharing(&local.1)
+                && !local.1.free_variables().iter().any(|variable| late.contains(variable));
+            is_early || !late.insert(local.0)
+        });
+        before.iter().chain(early).chain(after).collect()
+    }
+
+    /// Whether `body` might build its result without having evaluated a local.
+    fn is_only_used_lazily(&self, local: VarId, body: &Expr) -> bool {
+        !matches!(body, Expr::Case(case) if case.scrutinee.descendants().any(|part| *part == Expr::Var(local)))
+    }
+
     pub fn fresh_variables(&mut self, variables: &[VarId]) {
         for variable in variables {
             let dst = self.bind_new(&[*variable]);
@@ -393,7 +478,7 @@ impl<'a> Emitter<'a, '_> {
         }
     }
 
-    /// With a `guess`, the operands are [cheap](super::delay::is_cheap) and nothing is evaluated.
+    /// With a `guess`, the operands are [cheap](super::cheap) and nothing is evaluated.
     pub fn arithmetic(&mut self, operator: Arithmetic, [a, b]: &'a [Expr; 2], dst: Slot, guess: Label) {
         let top = self.top;
         let small = |expr| constant::atom(expr).filter(|word| word.is_small());
@@ -424,15 +509,7 @@ impl<'a> Emitter<'a, '_> {
         if guess == 0 {
             return self.operands(exprs);
         }
-        let operand = |expr: &&'a Expr| match expr {
-            Expr::Primitive(Primitive::Arithmetic(operator), operands) => {
-                let dst = self.new_slots(1);
-                self.arithmetic(*operator, operands, dst, guess);
-                dst
-            }
-            _ => self.operand(expr),
-        };
-        exprs.iter().map(operand).collect()
+        exprs.iter().map(|expr| self.guessed(expr, guess)).collect()
     }
 
     pub fn load(&mut self, word: Word) -> Slot {
@@ -449,17 +526,5 @@ impl<'a> Emitter<'a, '_> {
         }
         let function = self.load(Word::count(function.index()));
         self.call(builtin::code().call_host, [tuple, function].into(), Destination::Return);
-    }
-
-    fn simplified(&mut self, tests: &'a [Expr], body: &'a Expr, covers: bool) {
-        self.reduce_outright(tests);
-        let (list, test) = (self.load(Word::NIL), self.new_slots(1));
-        for expr in tests.iter().rev() {
-            let target = self.lift(&[], expr);
-            self.op(Op::Thunk { dst: test, target });
-            self.op(Op::Construct { dst: list, shape: Word::CONS.shape(), args: [test, list].into() });
-        }
-        let args = [list, self.closure(&[], body), self.load(Word::boolean(covers))];
-        self.call(builtin::code().simplify, args.into(), Destination::Return);
     }
 }

@@ -6,18 +6,25 @@
 
 mod assemble;
 mod branch;
+mod builders;
+mod cheap;
+mod choice;
 mod constant;
 mod delay;
 mod demand;
 mod emit;
+mod guards;
 mod operands;
+mod reach;
+mod simplified;
 mod specialize;
 mod tidy;
 
 use std::sync::Arc;
 
 use self::assemble::Assembler;
-use self::demand::Summary;
+use self::demand::{Mode, Summary};
+use self::reach::Searching;
 use crate::flat::{self, Arm, Expr, FunctionId, Pattern, VarId};
 use crate::machine::code::{Pc, Segment};
 use crate::machine::native::Native;
@@ -34,6 +41,8 @@ pub(crate) struct Compiled {
     /// Indexed by [`FunctionId`]; specialized copies follow the module's own functions.
     entries: Vec<Pc>,
     summaries: Vec<Summary>,
+    searching: Vec<bool>,
+    simplifying: Vec<bool>,
 }
 
 /// A function on its way through the compiler.
@@ -47,8 +56,8 @@ struct Definition {
     kind: Kind,
     /// Whether it starts by evaluating its parameters in full.
     is_strict: bool,
-    /// The locals that are evaluated where they are bound, whether or not they are needed.
-    forced: Vec<VarId>,
+    /// The locals whose modes tidying has settled. A lazy one may yet turn out to be needed.
+    settled: Vec<(VarId, Mode)>,
 }
 
 enum Kind {
@@ -74,7 +83,7 @@ impl Definition {
             body: function.body.clone(),
             kind,
             is_strict: function.attributes.strict,
-            forced: Vec::new(),
+            settled: Vec::new(),
         }
     }
 
@@ -119,16 +128,20 @@ fn compile(
 ) -> Result<Compiled, TooLarge> {
     let (known_entries, known_summaries) =
         parent.map_or((&[][..], &[][..]), |parent| (&parent.entries, &parent.summaries));
-    let definitions = tidy::all(module, known_entries.len(), definitions);
+    let mut searching = Searching::new(parent.map_or(&[], |parent| &parent.searching), &definitions);
+    let simplifying = reach::simplifying(parent.map_or(&[], |parent| &parent.simplifying), &definitions);
+    let definitions = tidy::all(module, &mut searching, known_entries.len(), definitions);
     let analysis = demand::Analysis::new(known_summaries, &definitions);
     let mut assembler =
         Assembler::new(parent.map(|parent| parent.segment.clone()), known_entries, definitions.len());
     for (index, definition) in definitions.iter().enumerate() {
-        emit::definition(&mut assembler, &analysis, index, definition)
+        emit::definition(&mut assembler, module, &analysis, &searching, index, definition)
             .ok_or_else(|| TooLarge(definition.name.clone()))?;
     }
-    let (segment, entries) = assembler.link();
-    Ok(Compiled { segment: Arc::new(segment), entries, summaries: analysis.into_summaries() })
+    let (mut segment, entries) = assembler.link();
+    segment.simplifies = simplifying.contains(&true);
+    let (summaries, searching) = (analysis.into_summaries(), searching.into_own());
+    Ok(Compiled { segment: Arc::new(segment), entries, summaries, searching, simplifying })
 }
 
 /// The constructor and the position, if `expr` only takes one field of a variable.

@@ -11,6 +11,7 @@ impl Op {
         match *self {
             Op::Construct2 { count, ref args, .. }
             | Op::Thunk2 { count, ref args, .. }
+            | Op::Closure2 { count, ref args, .. }
             | Op::Call2 { count, ref args, .. }
             | Op::Jump2 { count, ref args, .. }
             | Op::ReturnConstruct2 { count, ref args, .. } => all(&args[..count.into()]),
@@ -40,6 +41,8 @@ impl Op {
             | Op::Branch { src, .. }
             | Op::FailIfBound { src }
             | Op::Peek { src, .. }
+            | Op::Probe { src, .. }
+            | Op::Ripen { src, .. }
             | Op::Switch { src, .. }
             | Op::Narrow { src, .. }
             | Op::Wait { src, .. }
@@ -53,11 +56,12 @@ impl Op {
             | Op::Clash { a, b, .. }
             | Op::Order { a, b, .. }
             | Op::Unify { a, b, .. } => all(&[a, b]),
+            Op::Select { .. } => all(&[0]),
             Op::Load { .. }
             | Op::Build { .. }
             | Op::Fresh { .. }
+            | Op::Cheap
             | Op::ReturnWord { .. }
-            | Op::Select { .. }
             | Op::Goto { .. }
             | Op::Try { .. }
             | Op::IfCounting { .. }
@@ -81,6 +85,7 @@ impl Op {
             | Op::Thunk2 { dst, .. }
             | Op::Thunk6 { dst, .. }
             | Op::Thunk { dst, .. }
+            | Op::Closure2 { dst, .. }
             | Op::Closure { dst, .. }
             | Op::Call2 { dst, .. }
             | Op::Call6 { dst, .. }
@@ -109,6 +114,9 @@ impl Op {
             | Op::Compare { .. }
             | Op::CompareWord { .. }
             | Op::Clash { .. }
+            | Op::Probe { .. }
+            | Op::Cheap
+            | Op::Ripen { .. }
             | Op::Try { .. }
             | Op::IfCounting { .. }
             | Op::Runtime(_) => Some(0..0),
@@ -136,8 +144,6 @@ impl Op {
         match self {
             Op::Goto { to: one }
             | Op::IfCounting { to: one }
-            | Op::Try { other: one }
-            | Op::Clash { other: one, .. }
             | Op::Test0 { other: one, .. }
             | Op::Test1 { other: one, .. }
             | Op::Test2 { other: one, .. }
@@ -150,8 +156,12 @@ impl Op {
             | Op::AddWord { guess: one, .. } => visit(one),
             Op::Branch { other, unbound: second, .. }
             | Op::Peek { other, guess: second, .. }
+            | Op::Probe { stuck: other, fails: second, .. }
+            | Op::Try { other, again: second }
             | Op::CompareWord { other, guess: second, .. } => [other, second].into_iter().for_each(visit),
-            Op::Compare { other, general, guess, .. } => [other, general, guess].into_iter().for_each(visit),
+            Op::Compare { other, general, guess, .. } | Op::Clash { other, binds: general, guess, .. } => {
+                [other, general, guess].into_iter().for_each(visit)
+            }
             Op::Switch { other, table, .. } => {
                 visit(other);
                 match &mut **table {
@@ -168,6 +178,7 @@ impl Op {
         match self {
             Op::Thunk2 { entry, .. }
             | Op::Thunk6 { entry, .. }
+            | Op::Closure2 { entry, .. }
             | Op::Call2 { entry, .. }
             | Op::Call6 { entry, .. }
             | Op::Jump2 { entry, .. }
@@ -197,7 +208,10 @@ impl Op {
         }
         let args = match &self {
             Op::Construct { args, .. } => args,
-            Op::Thunk { target, .. } | Op::Call { target, .. } | Op::Speculate { target, .. } => &target.args,
+            Op::Thunk { target, .. }
+            | Op::Call { target, .. }
+            | Op::Speculate { target, .. }
+            | Op::Closure { target, .. } => &target.args,
             _ => return self,
         };
         let (Ok(count @ 0..=6), distance) = (u8::try_from(args.len()), u8::try_from(distance)) else {
@@ -215,6 +229,9 @@ impl Op {
             }
             (Op::Thunk { dst, target }, ..) => {
                 Op::Thunk6 { dst: *dst, count, args: padded(args), entry: target.entry }
+            }
+            (Op::Closure { dst, target }, ..=2, _) => {
+                Op::Closure2 { dst: *dst, count, args: padded(args), entry: target.entry }
             }
             (Op::Speculate { dst, target }, ..) => {
                 Op::Speculate6 { dst: *dst, count, args: padded(args), entry: target.entry }

@@ -4,7 +4,9 @@
 //! accumulator is needed. The copy takes what the closure has captured as further parameters.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
+use super::reach::Searching;
 use super::{Definition, Kind, is_within};
 use crate::flat::{self, Expr, FunctionId, Pattern, VarId};
 use crate::types::MAX_ARITY;
@@ -41,21 +43,21 @@ impl<'m> Specializer<'m> {
         Some(definition)
     }
 
-    pub fn arity(&self, function: FunctionId) -> usize {
-        self.module.functions[function.index()].arity()
-    }
-
-    /// A call of `id`, or of a copy of it.
-    pub fn call(&mut self, id: FunctionId, mut arguments: Vec<Expr>) -> Expr {
-        let Some((function, position)) = self.opportunity(id, &arguments) else {
-            return Expr::Call(id, arguments);
-        };
+    /// A call of `id`, or of a copy of it, which has the original's name unless it is given one.
+    pub fn call(
+        &mut self,
+        id: FunctionId,
+        mut arguments: Vec<Expr>,
+        name: Option<Arc<str>>,
+        searching: &mut Searching,
+    ) -> Expr {
+        let Some(position) = self.position(id, &arguments) else { return Expr::Call(id, arguments) };
+        let function = &self.module.functions[id.index()];
         let mut closure = arguments.remove(position);
         let captured = closure.free_variables();
         arguments.extend(captured.iter().copied().map(Expr::Var));
 
-        let mut numbering =
-            Numbering { first: function.variables.len(), seen: captured.iter().copied().collect() };
+        let mut numbering = Numbering::new(function.variables.len(), &captured);
         numbering.apply(&mut closure);
         let extra: Vec<VarId> =
             (0..captured.len()).map(|index| VarId::new(numbering.first + index)).collect();
@@ -63,22 +65,23 @@ impl<'m> Specializer<'m> {
         self.next_id += 1;
         let mut body = function.body.clone();
         Copy { original: id, copy, position, closure: &closure, extra: &extra }.adapt(&mut body);
+        searching.add(&body);
         let own = (0..function.arity()).filter(|&index| index != position).map(VarId::new);
         let definition = Definition {
-            name: Some(function.name.clone()),
+            name: name.filter(|_| !can_be_blamed_in_copy(function)).or(Some(function.name.clone())),
             parameters: own.chain(extra).collect(),
-            variables: numbering.first + numbering.seen.len(),
+            variables: numbering.end(),
             body,
             kind: Kind::Plain,
-            is_strict: function.attributes.strict,
-            forced: Vec::new(),
+            is_strict: false,
+            settled: Vec::new(),
         };
         self.queue.push_back((definition, self.generation + 1));
         Expr::Call(copy, arguments)
     }
 
-    /// The callee and the position of a known function that it passes on to itself unchanged.
-    fn opportunity(&self, id: FunctionId, arguments: &[Expr]) -> Option<(&'m flat::Function, usize)> {
+    /// The position of a known function that the callee passes on to itself unchanged.
+    pub fn position(&self, id: FunctionId, arguments: &[Expr]) -> Option<usize> {
         let function = self.module.functions.get(id.index())?;
         let position =
             arguments.iter().position(|argument| matches!(argument, Expr::Lambda(..) | Expr::Function(_)))?;
@@ -87,23 +90,37 @@ impl<'m> Specializer<'m> {
         let fits = self.generation < GENERATIONS
             && function.simplification.is_none()
             && !function.attributes.external
+            && !function.attributes.strict
             && arguments.len() + LARGEST <= MAX_ARITY
             && is_within(&arguments[position], LARGEST)
             && is_within(&function.body, LARGEST)
             // `values` evaluates what it captures, so it can tell a closure from the closure's code.
             && function.body.descendants().all(|expr| is_static(expr) && !matches!(expr, Expr::Values(_)));
-        fits.then_some((function, position))
+        fits.then_some(position)
     }
 }
 
-/// Moves a closure's variables past those of the function that it is copied into.
-struct Numbering {
+fn can_be_blamed_in_copy(function: &flat::Function) -> bool {
+    function.body.descendants().any(|expr| matches!(expr, Expr::Primitive(..)))
+}
+
+/// Moves an expression's variables past those of the function that it is copied into.
+pub(super) struct Numbering {
     first: usize,
     seen: indexmap::IndexSet<VarId>,
 }
 
 impl Numbering {
-    fn apply(&mut self, expr: &mut Expr) {
+    /// Numbers from `first` on, starting with the `free` variables.
+    pub fn new(first: usize, free: &[VarId]) -> Self {
+        Self { first, seen: free.iter().copied().collect() }
+    }
+
+    pub fn end(&self) -> usize {
+        self.first + self.seen.len()
+    }
+
+    pub fn apply(&mut self, expr: &mut Expr) {
         let mut rename =
             |variable: &mut VarId| *variable = VarId::new(self.first + self.seen.insert_full(*variable).0);
         match expr {

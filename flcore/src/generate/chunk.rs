@@ -13,15 +13,16 @@ use super::sites::entries;
 
 /// Each label with the code that follows its block, innermost first. `at` is an instruction's number. Only
 /// `operands`, `unify` and `interpret` run on into the next.
-const TAILS: [(&str, &str); 10] = [
+const TAILS: [(&str, &str); 11] = [
     (
         "operands",
         "let Some(first) = r.first_pending(operands) else { break 'execute }; (link, word) = first;",
     ),
     ("force", "r.force_at(code.jump(at), link, word)?; continue 'run;"),
-    ("force_last", "r.pc = code.jump(at); r.force_last(slot, word)?; continue 'run;"),
+    ("force_last", "r.pc = code.jump(at); r.force_last(word)?; continue 'run;"),
     ("leave", "r.leave(value)?; continue 'run;"),
-    ("choose", "r.pc = code.jump(at); r.try_first(other)?; continue 'run;"),
+    ("choose", "r.pc = code.jump(at); r.try_first()?; continue 'run;"),
+    ("narrow", "r.pc = code.jump(at); r.narrow()?; continue 'run;"),
     ("unify", "r.pc = code.jump(at); if r.unify(slot, value, word)? { continue 'run; }"),
     ("fail", "r.pc = code.jump(at); r.fail()?; continue 'run;"),
     ("execute", "r.pc = code.jump(at); r.execute()?; continue 'run;"),
@@ -52,7 +53,7 @@ pub(super) fn write(text: &mut String, procedures: &[&Procedure], plain: &BTreeS
         text,
         "pub(super) unsafe fn run(context: Context<'_>, code: Pc) -> Ended {{ unsafe {{
         let mut r = context.registers();
-        'run: loop {{ let (at, other, slot, link, word, value): (i32, i32, u16, u64, Word, Word);
+        'run: loop {{ let (at, slot, link, word, value): (i32, u16, u64, Word, Word);
         let [{slots}] = [Word(0); {size}]; let mut node: *mut Slots; let operands: [(u64, Word); 2];
         let mut entry = r.pc.number(code);
         {blocks} match entry {{ {arms} _ => return Ended::Err(r.elsewhere()), }} {tails} }} }} }}"

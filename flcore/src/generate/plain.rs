@@ -22,7 +22,13 @@ fn successors(procedure: &Procedure, number: Number) -> Option<Vec<Number>> {
         return Some(vec![at(comparison.other), next]);
     }
     Some(match *procedure.op(number) {
-        Op::Move { .. } | Op::Load { .. } | Op::Evaluate { .. } | Op::Narrow { .. } | Op::Wait { .. } => {
+        Op::Move { .. }
+        | Op::Load { .. }
+        | Op::Cheap
+        | Op::Evaluate { .. }
+        | Op::Probe { .. }
+        | Op::Narrow { .. }
+        | Op::Wait { .. } => {
             vec![next]
         }
         Op::Test0 { other, .. } | Op::Branch { other, .. } => vec![at(other), next],
@@ -121,7 +127,9 @@ fn instruction(procedure: &Procedure, number: Number, jumps: &mut Jumps) -> Stri
         match *procedure.op(number) {
             Op::Move { dst, src } => format!("s{dst} = s{src};"),
             Op::Load { dst, word } => format!("s{dst} = {};", literal(word)),
-            Op::Evaluate { .. } | Op::Narrow { .. } | Op::Wait { .. } => String::new(),
+            Op::Cheap | Op::Evaluate { .. } | Op::Probe { .. } | Op::Narrow { .. } | Op::Wait { .. } => {
+                String::new()
+            }
             Op::Test0 { src, other, word } | Op::Peek { src, other, word, .. } => {
                 format!("if s{src} != {} {{ {} }}", literal(word), go(other))
             }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use crate::machine::code::{NARROW_FRAME, NO_SLOT, Offset, Op, Pc, Relation, Segment, Slot, Table};
+use crate::machine::code::{NARROW_FRAME, NO_SLOT, Offset, Op, Pc, Relation, Segment, Shape, Slot, Table};
 use crate::machine::word::Word;
 use crate::rules::Arithmetic;
 
@@ -177,9 +177,19 @@ impl<'a> Procedure<'a> {
     /// Whether all it does is one arithmetic operation. As a thunk, that is made only when an operand is
     /// not known yet, so such procedures are many and rarely run.
     fn is_one_operation(&self) -> bool {
-        let mut work =
-            self.numbers().filter(|&number| !matches!(self.op(number), Op::Load { .. } | Op::Return { .. }));
+        let mut work = self
+            .numbers()
+            .filter(|&number| !matches!(self.op(number), Op::Cheap | Op::Load { .. } | Op::Return { .. }));
         work.next().is_some_and(|number| self.calculation(number).is_some()) && work.next().is_none()
+    }
+
+    /// For a narrowing step with one alternative: that, and the test that takes it apart.
+    pub fn only_alternative(&self, number: Number) -> Option<(Word, Number)> {
+        let Op::Narrow { again, ref alternatives, .. } = *self.op(number) else { return None };
+        let [Shape::Word(word)] = alternatives.shapes[..] else { return None };
+        let test = number.wrapping_add_signed(again as isize);
+        matches!(self.op(test), Op::Test0 { .. } | Op::Test1 { .. } | Op::Test2 { .. } | Op::Test { .. })
+            .then_some((word, test))
     }
 
     /// Whether an instruction is a tail call of this very procedure.
@@ -224,12 +234,6 @@ impl<'a> Procedure<'a> {
 
 /// The arms of a `match` on the key of a word, leaving out those that go to `other`.
 pub(super) fn arms(table: &Table, other: Offset, mut go: impl FnMut(Offset) -> String) -> String {
-    let cases = match table {
-        Table::Dense { first, targets } => {
-            targets.iter().enumerate().map(|(index, &to)| (first + index as i64, to)).collect()
-        }
-        Table::Sorted(entries) => entries.clone(),
-    };
-    let cases = cases.into_iter().filter(|case| case.1 != other);
+    let cases = table.entries().filter(|case| case.1 != other);
     cases.map(|(key, to)| format!("Some({key}) => {{ {} }}", go(to))).collect()
 }

@@ -56,6 +56,9 @@ impl Region<'_> {
             let mut jumps = procedure.jumps(number);
             match *procedure.op(number) {
                 Op::Try { .. } => jumps.clear(),
+                Op::Narrow { .. } => {
+                    jumps = Vec::from_iter(procedure.only_alternative(number).map(|(_, test)| test + 1))
+                }
                 Op::Compare { general, .. } => {
                     jumps.retain(|&to| to != number.wrapping_add_signed(general as isize))
                 }
@@ -102,6 +105,12 @@ impl Region<'_> {
             Some(_) => format!("result = {value}; break 'back;"),
             None => format!("value = {value}; break 'leave;"),
         }
+    }
+
+    /// Evaluates a slot and returns it.
+    fn enter(&self, number: Number, src: Slot) -> String {
+        let leave = self.leave(&format!("s{src}"));
+        format!("if r.is_pending(&mut s{src}) {{ at = {number}; word = s{src}; break 'force_last; }} {leave}")
     }
 
     /// The link of a frame whose result goes to `dst` and on to an instruction.
@@ -196,7 +205,14 @@ impl Region<'_> {
             )
         } else if let Some(it) = procedure.comparison(number) {
             let (operands, give_up) = (borrowed(it.operands), fallback(it.guess));
-            format!("if !r.are_atoms({operands}) {{ {give_up} }} if !{} {{ {} }}", it.holds, go(it.other))
+            let (other, holds) = (go(it.other), it.holds);
+            match *procedure.op(number) {
+                Op::Compare { holds: relation, a, b, .. } => format!(
+                    "if !if r.are_atoms({operands}) {{ {holds} }} else if let Some(o) = r.order(s{a}, s{b}) {{ (o as i8) {} 0 }} else {{ {give_up} }} {{ {other} }}",
+                    relation.operator()
+                ),
+                _ => format!("if !r.are_atoms({operands}) {{ {give_up} }} if !{holds} {{ {other} }}"),
+            }
         } else if let Some((shape, fields)) = object(procedure, number) {
             let allocation = format!("r.allocate({shape}, {}, [{}])", fields.len(), fields.join(","));
             let check = match shares_check(procedure, number) {
@@ -220,7 +236,25 @@ impl Region<'_> {
             match *procedure.op(number) {
                 Op::Move { dst, src } => format!("s{dst} = s{src};"),
                 Op::Load { dst, word } => format!("s{dst} = {};", literal(word)),
-                Op::Select { .. } | Op::Evaluate { .. } => forces,
+                Op::Cheap | Op::Evaluate { .. } => forces,
+                Op::Ripen { src, arity } => {
+                    format!("if r.may_ripen(s{src}, {arity}) {{ {here} break 'execute; }}")
+                }
+                Op::Select { field, shape } => {
+                    format!(
+                        "{forces} if s0.0 as u32 == {shape} {{ s0 = r.field(s0, {field}); {} }}",
+                        self.enter(number, 0)
+                    )
+                }
+                Op::Build { dst, cache: cache @ 1.., .. } => {
+                    format!(
+                        "s{dst} = match r.constant({cache}) {{ Some(v) => v, None => {{ {here} break 'execute; }} }};"
+                    )
+                }
+                Op::Probe { purpose, src, site, stuck, .. } => format!(
+                    "if r.is_pending(&mut s{src}) {{ if r.leaves_out(Purpose::{purpose:?}, {site}) {{ {} }} {here} break 'execute; }}",
+                    go(stuck)
+                ),
                 Op::Test0 { src, other, word } => {
                     format!("{forces} if {} {{ {} }}", differs(&format!("s{src}"), word), go(other))
                 }
@@ -253,11 +287,25 @@ impl Region<'_> {
                 Op::FailIfBound { src } => {
                     format!("if !s{src}.is_reference() {{ at = {number}; break 'fail; }}")
                 }
-                Op::Narrow { src, .. } | Op::Wait { src, .. } => {
-                    format!("if s{src}.is_reference() {{ {here} break 'execute; }}")
+                Op::Narrow { src, .. } => {
+                    let quickly = procedure.only_alternative(number).map(|(word, test)| {
+                        let dst = procedure.op(test).writes().unwrap_or_default().start;
+                        let fields =
+                            self.unpack(test + 1, dst, word.field_count(), &format!("r.fields(s{src})"));
+                        let go = go((test + 1).wrapping_sub(number) as Offset);
+                        format!(
+                            "if let Some(v) = r.bind_fresh(s{src}, {}) {{ s{src} = v; {fields} {go} }}",
+                            literal(word)
+                        )
+                    });
+                    format!(
+                        "if s{src}.is_reference() {{ {} {here} break 'narrow; }}",
+                        quickly.unwrap_or_default()
+                    )
                 }
+                Op::Wait { src, .. } => format!("if s{src}.is_reference() {{ {here} break 'execute; }}"),
                 Op::IfCounting { to } => format!("if r.is_counting() {{ {} }}", go(to)),
-                Op::Unify { dst, a, b } => {
+                Op::Unify { dst, a, b, .. } => {
                     let general = format!("{here} slot = {dst}; value = s{a}; word = s{b}; break 'unify;");
                     if dst == NO_SLOT {
                         return general;
@@ -276,12 +324,7 @@ impl Region<'_> {
                         go(other)
                     );
                 }
-                Op::Enter { src } => {
-                    return format!(
-                        "if r.is_pending(&mut s{src}) {{ {here} slot = {src}; word = s{src}; break 'force_last; }} {}",
-                        self.leave(&format!("s{src}"))
-                    );
-                }
+                Op::Enter { src } => return self.enter(number, src),
                 Op::Return { src } => return self.leave(&format!("s{src}")),
                 Op::ReturnWord { word } => return self.leave(&literal(word)),
                 Op::Apply { dst, function, ref args } => {
@@ -290,17 +333,22 @@ impl Region<'_> {
                         variables(args.iter().copied())
                     );
                 }
-                Op::Try { other } => {
+                Op::Try { other, .. } => {
                     let resume = number.wrapping_add_signed(other as isize);
                     let slots = procedure.live(resume, NO_SLOT);
                     let bits: u32 = slots.iter().map(|slot| 1 << slot).sum();
                     let (words, count) = (variables(slots.iter().copied()), slots.len());
-                    let slow = format!("{here} other = {other}; break 'choose;");
+                    let slow = format!("{here} break 'choose;");
                     format!(
                         "if !r.may_choose_quickly() {{ {slow} }} r.choose_with::<{count}>(code.jump({resume}), {bits}, [{words}]);"
                     )
                 }
-                Op::Clash { a, b, other } => format!("if r.clashes(s{a}, s{b}) {{ {} }}", go(other)),
+                Op::Clash { a, b, other, binds, guess } => format!(
+                    "match r.glance(s{a}, s{b}) {{ Glance::Equal => {{}} Glance::Clash => {{ {} }} Glance::Binds => {{ {} }} Glance::Unclear => {{ {} }} }}",
+                    go(other),
+                    go(binds),
+                    go(guess),
+                ),
                 Op::Fail => return format!("at = {number}; break 'fail;"),
                 _ => return format!("{here} break 'execute;"),
             }

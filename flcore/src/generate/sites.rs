@@ -14,10 +14,14 @@ pub(super) fn entries(procedure: &Procedure) -> Vec<Number> {
     let mut entries = BTreeSet::from([procedure.start]);
     for number in procedure.numbers() {
         let op = procedure.op(number);
-        if !forced(procedure, number).is_empty() {
+        if !forced(procedure, number).is_empty()
+            || matches!(op, Op::Probe { .. } | Op::Unify { owns: true, .. })
+        {
             entries.insert(number);
         }
-        if matches!(op, Op::Try { .. } | Op::Narrow { .. }) {
+        if let Op::Try { other, .. } = *op {
+            entries.insert(number.wrapping_add_signed(other as isize));
+        } else if matches!(op, Op::Narrow { .. } | Op::Probe { .. }) {
             entries.extend(procedure.jumps(number));
         }
         if op.writes().is_some()
@@ -40,7 +44,9 @@ pub(super) fn forced(procedure: &Procedure, number: Number) -> Vec<Slot> {
         {
             Vec::new()
         }
-        Op::Evaluate { .. } | Op::Branch { .. } | Op::Switch { .. } => procedure.reads(number),
+        Op::Evaluate { .. } | Op::Select { .. } | Op::Branch { .. } | Op::Switch { .. } => {
+            procedure.reads(number)
+        }
         Op::Test0 { .. } | Op::Test1 { .. } | Op::Test2 { .. } | Op::Test { .. } => procedure.reads(number),
         _ if guess == Some(0) => procedure.reads(number),
         _ => Vec::new(),
@@ -75,7 +81,9 @@ pub(super) fn object(procedure: &Procedure, number: Number) -> Option<(u32, Vec<
         Op::Thunk2 { .. } | Op::Thunk6 { .. } | Op::Thunk { .. } => {
             (tag::REFERENCE as u32, Some(code("thunk_at")?))
         }
-        Op::Closure { .. } => (Word::object(Kind::Closure, 1 + fields.len()).shape(), Some(code("word_at")?)),
+        Op::Closure2 { .. } | Op::Closure { .. } => {
+            (Word::object(Kind::Closure, 1 + fields.len()).shape(), Some(code("word_at")?))
+        }
         _ => return None,
     };
     fields.splice(0..0, header);
@@ -99,7 +107,7 @@ pub(super) fn shares_check(procedure: &Procedure, number: Number) -> bool {
 pub(super) fn leaves_region(procedure: &Procedure, number: Number) -> bool {
     match procedure.op(number) {
         Op::Construct { .. } | Op::Thunk { .. } | Op::Closure { .. } => object(procedure, number).is_none(),
-        Op::Apply { .. } | Op::Build { .. } | Op::Order { .. } | Op::Normalize { .. } => true,
+        Op::Apply { .. } | Op::Build { cache: 0, .. } | Op::Order { .. } | Op::Normalize { .. } => true,
         _ => procedure.call(number).is_some(),
     }
 }

@@ -43,19 +43,32 @@ pub(crate) struct BuiltIn {
     pub joined: Pc,
     /// `[a]`: evaluates `a`, and narrows it to `true` or `false`.
     pub boolean: Pc,
-    /// `[value of a, hole]`: the end of the thread for the left side of `&`.
+    /// `[value of a, hole, whether false fails the branch]`: the end of the thread for the left side of `&`.
     pub finish: Pc,
-    /// `[tests, closure that narrows, whether the tests cover all rules]`.
+    /// `[tests, closure that narrows, whether the tests cover all rules or a closure that starts over]`.
     pub simplify: Pc,
     /// The thread that tries the watches.
     pub retry: Pc,
+    /// Gives the stale thunks their turns.
+    pub propagate: Pc,
+    /// Gives turns to thunks that nothing has asked for.
+    pub ahead: Pc,
+    /// One such turn.
+    pub deepen: Pc,
     /// `[closure]`: `values`.
     pub values: Pc,
     /// `[stream]`: the rest of a list of values.
     pub pull: Pc,
     /// `[tuple of arguments, function]`: a call of an `extern` function.
     pub call_host: Pc,
-    _instructions: Vec<Instruction>,
+    instructions: Vec<Instruction>,
+}
+
+impl BuiltIn {
+    pub fn holds(&self, pc: Pc) -> bool {
+        let range = self.instructions.as_ptr_range();
+        (Pc::of(range.start)..Pc::of(range.end)).contains(&pc)
+    }
 }
 
 #[inline]
@@ -65,7 +78,7 @@ pub(crate) fn code() -> &'static BuiltIn {
 }
 
 /// Room for all instructions, so that none moves once its address is taken.
-const CAPACITY: usize = 64;
+const CAPACITY: usize = 72;
 
 fn assemble() -> BuiltIn {
     let mut instructions: Vec<Instruction> = Vec::with_capacity(CAPACITY);
@@ -84,7 +97,7 @@ fn assemble() -> BuiltIn {
     let runtime = Op::Runtime;
     let tail_apply = || Op::Apply { dst: NO_SLOT, function: 0, args: [].into() };
     let normalize = |depth, dst| Op::Normalize { depth, dst, src: 0 };
-    let booleans = Alternatives(vec![Shape::Word(Word::TRUE), Shape::Word(Word::FALSE)]);
+    let booleans = Alternatives::new(vec![Shape::Word(Word::TRUE), Shape::Word(Word::FALSE)]);
     let equal = Relation::new(Comparison::Equal);
 
     let order_next = procedure(vec![
@@ -113,7 +126,7 @@ fn assemble() -> BuiltIn {
         call: procedure(vec![(1, tail_apply())]),
         resume: procedure(vec![(2, runtime(Runtime::Resume))]),
         overdue: procedure(vec![(1, Op::Evaluate { src: 0 }), (1, runtime(Runtime::Vindicate))]),
-        unify: procedure(vec![(2, Op::Unify { dst: NO_SLOT, a: 0, b: 1 })]),
+        unify: procedure(vec![(2, Op::Unify { dst: NO_SLOT, a: 0, b: 1, owns: true })]),
         order: order_next.next(),
         order_next,
         normalize: [Depth::Data, Depth::Captured, Depth::Ground]
@@ -133,7 +146,7 @@ fn assemble() -> BuiltIn {
             (1, Op::Narrow { src: 0, again: -2, alternatives: Box::new(booleans) }),
             (1, Op::Return { src: 0 }),
         ]),
-        finish: procedure(vec![(2, runtime(Runtime::Finish))]),
+        finish: procedure(vec![(3, runtime(Runtime::Finish))]),
         simplify: procedure(vec![
             (3, Op::Move { dst: 3, src: 0 }),
             (4, Op::Load { dst: 4, word: Word::ZERO }),
@@ -147,6 +160,9 @@ fn assemble() -> BuiltIn {
             (5, runtime(Runtime::Turns)),
             (6, Op::Goto { to: -2 }),
         ]),
+        propagate: procedure(vec![(4, runtime(Runtime::Propagate))]),
+        ahead: procedure(vec![(5, runtime(Runtime::Ahead))]),
+        deepen: procedure(vec![(4, runtime(Runtime::Deepen))]),
         values,
         pull,
         // A host function that yields many values falls through to `any_of` their lazy list.
@@ -155,12 +171,12 @@ fn assemble() -> BuiltIn {
             (2, normalize(Depth::Ground, 2)),
             (2, runtime(Runtime::CallHost)),
             (1, Op::Test2 { src: 0, dst: 0, shape: Word::CONS.shape(), other: 5 }),
-            (2, Op::Try { other: 2 }),
+            (2, Op::Try { other: 2, again: 0 }),
             (1, Op::Return { src: 0 }),
             (2, Op::Move { dst: 0, src: 1 }),
             (1, Op::Goto { to: -4 }),
             (0, Op::Fail),
         ]),
-        _instructions: instructions,
+        instructions,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::code::{Alternatives, Offset, Pc, Shape, Slot};
+use super::code::{Op, Pc, Shape};
 use super::threads::Threads;
 use super::word::{Address, Word};
 use super::{Event, Machine, POLL_INTERVAL, Step, Stop, builtin};
@@ -64,27 +64,37 @@ impl Machine {
         self.tentative.choices += 1;
     }
 
-    /// Picks one of `count` alternatives for the current instruction.
-    fn choose(&mut self, count: u32) -> Step<u32> {
-        self.commit()?;
+    /// Picks one of several alternatives for the current instruction.
+    #[inline(always)]
+    fn choose(&mut self, Range { start, end }: Range<u32>) -> Step<u32> {
+        let is_plain = self.steering.is_none() && self.dictated.is_none() && self.left.is_none();
+        if is_plain && self.choices.len() < self.most_choices {
+            self.push_choice(self.pc, Open::Numbered { next: start + 1, count: end }, 0);
+            return Ok(start);
+        }
+        self.choose_as_told(start..end)
+    }
+
+    #[inline(never)]
+    fn choose_as_told(&mut self, Range { start, end }: Range<u32>) -> Step<u32> {
         let depth = self.depth();
         let alternative = match self.dictated.take() {
             Some(alternative) => alternative,
             None if self.steering.as_ref().is_some_and(|steering| depth >= steering.horizon) => {
-                return Err(self.report(Event::Choice(count)));
+                return Err(self.report(Event::Choice(end)));
             }
             None if self.choices.len() >= self.most_choices => return Err(self.report(Event::Crowded)),
             None => {
-                self.prefetch()?;
-                self.push_choice(self.pc, Open::Numbered { next: 1, count }, depth);
-                0
+                let Range { start, end } = self.left.take().unwrap_or(start..end);
+                self.push_choice(self.pc, Open::Numbered { next: start + 1, count: end }, depth);
+                start
             }
         };
         if let Some(steering) = &mut self.steering {
             steering.path.push(alternative);
             // A path is replayed, so how its turns fall must depend on nothing else.
-            self.tentative.restart();
-            self.next_tick = self.clock.saturating_add_signed(self.granted - self.fuel) + POLL_INTERVAL;
+            self.tentative.patience.restart();
+            self.next_tick = self.now() + POLL_INTERVAL;
             self.steering.take_if(|steering| steering.is_ending);
         }
         self.tentative.choices += 1;
@@ -93,9 +103,11 @@ impl Machine {
 
     /// [`Op::Try`](super::code::Op).
     #[inline(never)]
-    pub(super) fn try_first(&mut self, other: Offset) -> Step {
-        if self.steering.is_some() || self.is_tentative() || self.choices.len() >= self.most_choices {
-            self.pc = self.pc.jump([1, other][self.choose(2)? as usize]);
+    pub(super) fn try_first(&mut self) -> Step {
+        let Op::Try { other, .. } = self.pc.get().op else { unreachable!("only this instruction tries") };
+        self.commit()?;
+        if self.steering.is_some() || self.choices.len() >= self.most_choices || self.dictated.is_some() {
+            self.pc = self.pc.jump([1, other][self.choose_as_told(0..2)? as usize]);
         } else {
             self.push_choice(self.pc.jump(other), Open::Other, 0);
             self.pc = self.pc.next();
@@ -104,26 +116,42 @@ impl Machine {
     }
 
     /// [`Op::Narrow`](super::code::Op) on an unbound variable.
-    pub(super) fn narrow(&mut self, src: Slot, again: Offset, alternatives: &Alternatives) -> Step {
+    #[inline(never)]
+    pub(super) fn narrow(&mut self) -> Step {
+        let Op::Narrow { src, again, ref alternatives } = self.pc.get().op else {
+            unreachable!("only this instruction narrows")
+        };
         let variable = self.heap.resolve(self.slot(src));
         // Another thread may have bound it since the tests.
         if variable.is_reference() && self.heap.content(variable).is_unbound() {
-            let shape = match alternatives.0[..] {
-                [] => return Err(Stop::Fail),
-                [only] => self.commit().map(|()| only)?,
-                ref all => all[self.choose(all.len() as u32)? as usize],
-            };
+            let mut positions = 0..alternatives.shapes.len() as u32;
+            if positions.is_empty() {
+                return Err(Stop::Fail);
+            }
+            self.commit_for(variable)?;
+            let is_decided = self.dictated.is_some() || self.left.is_some();
+            let is_quiet = self.heap.content(variable) == Word::UNBOUND && self.threads.watches == 0;
+            if positions.len() > 1 && !is_decided && is_quiet && self.steering.is_none() {
+                positions = self.candidates(src, again, alternatives);
+            }
+            let shape = alternatives.at(match positions.len() {
+                0 => return Err(Stop::Fail),
+                1 => positions.start,
+                _ => self.choose(positions)?,
+            });
             let value = match shape {
                 Shape::Big(value) => self.heap.integer(value),
                 Shape::Word(word) => self.with_fresh_fields(word),
             };
             self.bind(variable, value);
+            self.set(src, value);
         }
         self.pc = self.pc.jump(again);
         Ok(())
     }
 
     /// An atom itself, or a constructor of that shape with a new variable for each field.
+    #[inline(always)]
     pub(super) fn with_fresh_fields(&mut self, shape: Word) -> Word {
         let arity = shape.field_count();
         if arity == 0 {
@@ -142,48 +170,79 @@ impl Machine {
     pub(super) fn backtrack(&mut self) -> bool {
         let Some(newest) = self.choices.last_mut() else { return false };
         let choice = *newest;
-        match &mut newest.open {
+        let stays = match &mut newest.open {
             Open::Anchor => return false,
-            Open::Other => _ = self.choices.pop(),
+            Open::Other => false,
             Open::Numbered { next, count } => {
                 self.dictated = Some(*next);
                 *next += 1;
-                if next == count {
-                    self.choices.pop();
-                }
+                next != count
             }
+        };
+        let index = self.choices.len() - 1;
+        self.choices.truncate(index + usize::from(stays));
+        if self.restore(index, &choice)
+            && let (true, Open::Numbered { next, count }, None) = (stays, choice.open, &self.steering)
+        {
+            // What is being lifted must be older than the choice, which is therefore made again.
+            self.choices.truncate(index);
+            (self.dictated, self.left) = (None, Some(next..count));
+            self.set_barrier();
         }
-        self.restore(&choice);
         self.fuel -= 1;
         true
     }
 
     #[inline(always)]
-    fn restore(&mut self, choice: &ChoicePoint) {
+    pub(super) fn set_barrier(&mut self) {
+        self.heap.barrier = self.choices.last().map_or(0, |newest| newest.heap_top).max(self.heap.old_top);
+    }
+
+    /// The top of the heap at the newest of the first `level` choice points, or 0.
+    pub(super) fn top_of_level(&self, level: usize) -> Address {
+        self.choices[..level.min(self.choices.len())].last().map_or(0, |choice| choice.heap_top)
+    }
+
+    pub(super) fn set_fence(&mut self) {
+        let remembered = self.top_of_level(self.known.level()).max(self.waste_fence());
+        self.fence = remembered.max(self.heap.old_top).max(self.heap.kept.saturating_sub(1));
+    }
+
+    /// Returns to the state of choice point number `index`, which is the newest or has just been dropped.
+    /// Returns whether something is being [lifted](super::lift) first.
+    #[inline(always)]
+    fn restore(&mut self, index: usize, choice: &ChoicePoint) -> bool {
         self.heap.undo(choice.trail_length);
-        self.heap.top = choice.heap_top;
+        self.heap.top = choice.heap_top.max(self.heap.kept);
         if choice.heap_top <= self.heap.old_top {
             self.heap.old_top = choice.heap_top;
             self.generations.old_trail = self.generations.old_trail.min(choice.trail_length);
-            self.generations.old_choices = self.generations.old_choices.min(self.choices.len());
+            self.generations.old_choices = self.generations.old_choices.min(index);
         }
-        self.heap.barrier = self.choices.last().map_or(0, |newest| newest.heap_top).max(self.heap.old_top);
-        if self.waste.thunk.address() >= choice.heap_top {
-            self.waste.thunk = Word::ZERO;
+        if let Some(kept) = self.choices.get_mut(index) {
+            kept.heap_top = self.heap.top;
         }
+        self.set_barrier();
         self.tentative.choices += 1;
         self.threads = choice.threads;
         self.switch_to(choice.frames);
         if let Some(steering) = &mut self.steering {
             steering.path.truncate(choice.depth as usize);
         }
+        if choice.heap_top > self.fence {
+            return false;
+        }
+        self.known.backtrack(index);
+        let lifts = self.lift(index, choice.heap_top);
+        self.set_fence();
+        lifts
     }
 
     /// Gives up the current branch: the next run backtracks.
     pub fn abandon(&mut self) {
         self.clear_stack();
         self.frozen = Word::NIL;
-        self.dictated = None;
+        (self.dictated, self.left, self.ahead) = (None, None, 0);
         self.pc = builtin::code().fail;
     }
 
@@ -228,8 +287,9 @@ impl Machine {
         self.choices.truncate(index + 1);
         let choice = self.choices[index];
         self.tentative.forget_marks();
-        self.dictated = None;
-        self.restore(&choice);
+        (self.dictated, self.left, self.ahead) = (None, None, 0);
+        self.lifting.wasted.clear();
+        self.restore(index, &choice);
     }
 
     pub fn open_choices(&self) -> usize {
@@ -255,6 +315,8 @@ impl Machine {
     /// Forgets the oldest `count` choice points.
     pub fn drop_oldest_choices(&mut self, count: usize) {
         self.choices.drain(..count);
+        self.known.drop_levels(count);
+        self.lifting.wasted.clear();
         self.generations.old_choices = self.generations.old_choices.saturating_sub(count);
     }
 

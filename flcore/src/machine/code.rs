@@ -4,8 +4,9 @@
 //! prove that a slot is evaluated. Every instruction knows its live slots, so the machine can stop at
 //! any of them to collect, to choose or to set the computation aside.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::index::Index;
 use super::native::Chunk;
 use super::word::{Word, tag};
 use crate::rules::{Arithmetic, Comparison};
@@ -44,7 +45,7 @@ impl Pc {
     #[inline(always)]
     pub(crate) fn get<'a>(self) -> &'a Instruction {
         debug_assert!(self.0 != 0 && self.0.is_multiple_of(align_of::<Instruction>()));
-        // SAFETY: see the type's invariant. Segments are not changed once they are linked.
+        // SAFETY: see the type's invariant. Instructions are not changed once they are linked.
         unsafe { &*std::ptr::with_exposed_provenance(self.0) }
     }
 
@@ -142,7 +143,7 @@ pub(crate) enum Op {
     // Data.
     Move { dst: Slot, src: Slot },
     Load { dst: Slot, word: Word },
-    /// Copies constant data into the heap. A large constant is kept in the heap's cell `cache`.
+    /// Constant data. It is copied into the heap once, and kept under the number `cache` unless that is 0.
     Build { dst: Slot, cache: u32, image: Box<Image> },
     /// A new logic variable.
     Fresh { dst: Slot },
@@ -152,6 +153,7 @@ pub(crate) enum Op {
     Thunk2 { dst: Slot, count: u8, args: [Slot; 2], entry: Pc },
     Thunk6 { dst: Slot, count: u8, args: [Slot; 6], entry: Pc },
     Thunk { dst: Slot, target: Box<Target> },
+    Closure2 { dst: Slot, count: u8, args: [Slot; 2], entry: Pc },
     Closure { dst: Slot, target: Box<Target> },
 
     // Calls and returns.
@@ -165,6 +167,12 @@ pub(crate) enum Op {
     /// A tentative call, which yields a thunk if it cannot finish on its own.
     Speculate6 { dst: Slot, count: u8, args: [Slot; 6], entry: Pc },
     Speculate { dst: Slot, target: Box<Target> },
+    /// Does nothing. It starts the code of a thunk that was made because a guess failed.
+    Cheap,
+    /// Evaluates such a thunk, just made, if it lacks only the values of others that are ready to be.
+    Ripen { src: Slot, arity: u8 },
+    /// Evaluates a slot tentatively, and goes on if it then holds a value or an unbound variable.
+    Probe { purpose: Purpose, src: Slot, site: u32, stuck: Offset, fails: Offset },
     Apply { dst: Slot, function: Slot, args: Box<[Slot]> },
     /// Evaluates a slot to a constructor or an unbound variable.
     Evaluate { src: Slot },
@@ -173,8 +181,8 @@ pub(crate) enum Op {
     Return { src: Slot },
     ReturnWord { word: Word },
     ReturnConstruct2 { count: u8, shape: u32, args: [Slot; 2] },
-    /// The whole code of a thunk that takes one field of slot 0, if that is evaluated and has this
-    /// shape; otherwise a no-op. The collector does the same.
+    /// Starts a procedure that takes one field of slot 0, and is all of it if that has this shape. The
+    /// collector does the same.
     Select { field: u16, shape: u32 },
 
     // Matching. A test that does not fit, or finds an unbound variable, jumps to `other`.
@@ -188,8 +196,9 @@ pub(crate) enum Op {
     FailIfBound { src: Slot },
     /// A test that evaluates nothing.
     Peek { src: Slot, dst: Slot, other: Offset, guess: Offset, word: Word },
-    /// Jumps to `other` if a glance shows that unifying the slots would fail and do nothing else.
-    Clash { a: Slot, b: Slot, other: Offset },
+    /// Glances at what unifying the slots would do. It goes on if they are equal, and jumps to `other` if
+    /// it would fail and do nothing else, or to `binds` if it might bind a variable.
+    Clash { a: Slot, b: Slot, other: Offset, binds: Offset, guess: Offset },
     Switch { src: Slot, other: Offset, table: Box<Table> },
     /// If the slot is unbound, binds it to each alternative in turn and goes back to `again`.
     Narrow { src: Slot, again: Offset, alternatives: Box<Alternatives> },
@@ -207,12 +216,13 @@ pub(crate) enum Op {
     // Whole structures.
     /// -1, 0 or 1.
     Order { dst: Slot, a: Slot, b: Slot },
-    Unify { dst: Slot, a: Slot, b: Slot },
+    /// If it `owns` its operands, it keeps the pair that it has come to in their slots.
+    Unify { dst: Slot, a: Slot, b: Slot, owns: bool },
     Normalize { depth: Depth, dst: Slot, src: Slot },
 
     // Search.
-    /// Goes on, leaving a choice point for `other`.
-    Try { other: Offset },
+    /// Goes on, leaving a choice point for `other`. If it is paused, it resumes at `again`, to look ahead.
+    Try { other: Offset, again: Offset },
     /// Skips a look-ahead where it matters whether there is a choice: in a steered search, and in the
     /// test of a simplification rule. That must not depend on what happens to be evaluated.
     IfCounting { to: Offset },
@@ -236,9 +246,25 @@ pub(crate) enum Runtime {
     Turns,
     Watch,
     NextWatch,
+    Propagate,
+    Ahead,
+    Deepen,
     Encapsulate,
     CallHost,
     Pull,
+}
+
+/// What [`Op::Probe`] evaluates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    /// What the next rule would evaluate at once anyway.
+    Needed,
+    /// What a guard or a pattern needs if the search gets to it.
+    Guard,
+    /// What a simplification rule needs.
+    Rule,
+    /// What is sure to be needed later, unless the branch ends first.
+    Argument,
 }
 
 /// How far [`Op::Normalize`] goes.
@@ -300,6 +326,27 @@ pub(crate) enum Table {
 }
 
 impl Table {
+    /// A table of at least one entry, whose gaps may hold `other`.
+    pub fn new(mut entries: Vec<(i64, Offset)>, other: Offset) -> Self {
+        entries.sort_unstable();
+        let (first, last) = (entries[0].0, entries[entries.len() - 1].0);
+        if last.abs_diff(first) >= 4 * entries.len() as u64 {
+            return Self::Sorted(entries);
+        }
+        let mut targets = vec![other; last.abs_diff(first) as usize + 1];
+        entries.into_iter().for_each(|(key, target)| targets[key.abs_diff(first) as usize] = target);
+        Self::Dense { first, targets }
+    }
+
+    pub fn entries(&self) -> Box<dyn Iterator<Item = (i64, Offset)> + '_> {
+        match self {
+            Self::Dense { first, targets } => {
+                Box::new(targets.iter().enumerate().map(move |(index, &to)| (first + index as i64, to)))
+            }
+            Self::Sorted(entries) => Box::new(entries.iter().copied()),
+        }
+    }
+
     #[inline]
     pub fn get(&self, key: i64) -> Option<Offset> {
         match self {
@@ -314,8 +361,23 @@ impl Table {
 }
 
 /// What a variable is narrowed to, in order.
-#[derive(Clone, Debug, Hash)]
-pub(crate) struct Alternatives(pub Vec<Shape>);
+#[derive(Clone, Debug)]
+pub(crate) struct Alternatives {
+    pub shapes: Vec<Shape>,
+    pub index: OnceLock<Index>,
+}
+
+impl Alternatives {
+    pub fn new(shapes: Vec<Shape>) -> Self {
+        Self { shapes, index: OnceLock::new() }
+    }
+}
+
+impl std::hash::Hash for Alternatives {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.shapes.hash(state);
+    }
+}
 
 /// The outermost part of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -409,6 +471,10 @@ pub(crate) struct Segment {
     pub native: Vec<Option<Chunk>>,
     /// The most slots that a frame needs, here or in a segment that this one calls.
     pub frame_size: usize,
+    /// How many instructions probe, here or in a segment that this one calls.
+    pub sites: u32,
+    /// Whether its code may come to call a function that is evaluated with simplification.
+    pub simplifies: bool,
     /// How many constants are cached, here or in a segment that this one calls.
     pub cached_constants: usize,
     /// The segment that this one calls, besides the built-in one.

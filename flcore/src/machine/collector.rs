@@ -8,9 +8,12 @@
 //! can itself see. A cell that stands for another word is skipped, and so is a selector thunk whose
 //! argument is evaluated, unless backtracking could undo that.
 
+use std::ops::Range;
+
 use super::Machine;
 use super::choice::ChoicePoint;
 use super::code::{Op, Pc};
+use super::dependents::Agenda;
 use super::heap::{Heap, SLACK, TrailEntry};
 use super::hosts::Hosts;
 use super::stack::{Activation, LINK_SIZE, Link};
@@ -229,7 +232,7 @@ impl Copier<'_> {
     }
 
     fn trace_threads(&mut self, threads: &mut Threads) {
-        for root in [&mut threads.running, &mut threads.ready, &mut threads.watches] {
+        for root in [&mut threads.running, &mut threads.ready] {
             *root = self.trace(*root);
         }
     }
@@ -279,8 +282,9 @@ impl Copier<'_> {
 }
 
 impl Machine {
-    /// Collects, and makes the survivors old if `promotes` says so, given their size.
-    pub(super) fn collect(&mut self, extent: Extent, promotes: impl FnOnce(usize) -> bool) {
+    /// Collects, and makes the survivors old if `promotes` says so, given their size. Returns where those
+    /// stand that the running branch reaches.
+    pub(super) fn collect(&mut self, extent: Extent, promotes: impl FnOnce(usize) -> bool) -> Range<Address> {
         self.black_hole_stack();
         if extent == Extent::Whole {
             self.heap.old_top = self.heap.floor;
@@ -289,7 +293,7 @@ impl Machine {
         }
         let Generations { old_trail, old_choices } = self.generations;
         let mut frames = Some(self.current());
-        let Heap { words, trail, floor, top, old_top: base, .. } = &mut self.heap;
+        let Heap { words, trail, top, old_top: base, .. } = &mut self.heap;
         let base = *base;
         self.survivors.clear();
         if self.survivors.capacity() < *top - base + SLACK {
@@ -318,9 +322,6 @@ impl Machine {
             let barrier = level.checked_sub(1).map_or(0, |newest| choices[newest].heap_top);
             copier.sift(&mut trail[start(choices, level)..end], level, barrier, &mut fates);
         }
-        if extent == Extent::Whole {
-            (1..*floor).for_each(|cell| _ = copier.pin(cell));
-        }
 
         for index in 0..copier.pins.len() {
             if copier.pins[index].address < base {
@@ -337,11 +338,14 @@ impl Machine {
             }
             frames = Activation::below(stack, frame.fp);
         }
-        for root in [&mut self.frozen, &mut self.main, &mut self.unknowns] {
+        let Agenda { stale, due, aliasing } = &mut self.agenda;
+        for root in [&mut self.frozen, &mut self.main, &mut self.unknowns, stale, due, aliasing] {
             *root = copier.trace(*root);
         }
+        self.constants.iter_mut().for_each(|constant| *constant = copier.trace(*constant));
         copier.trace_threads(&mut self.threads);
         copier.drain();
+        let reached = base..base + copier.to.len();
         trail.extend(copier.selections.take().into_iter().flatten());
         fates.resize(trail.len() - old_trail, Fate::Kept);
 
@@ -359,17 +363,23 @@ impl Machine {
         }
 
         let Copier { from, to, pins, .. } = copier;
-        if self.waste.thunk.address() >= base {
-            let moved = from[self.waste.thunk.address()];
-            self.waste.thunk =
-                if moved.tag() == tag::FORWARD { Word::REFERENCE.at(moved.address()) } else { Word::ZERO };
-        }
+        self.lifting.wasted.retain_mut(|waste| {
+            let (stays, first) = (waste.thunk.address() < base, from[waste.thunk.address()]);
+            if !stays {
+                waste.thunk = Word::REFERENCE.at(first.address());
+            }
+            stays || first.tag() == tag::FORWARD
+        });
+        self.known.truncate(base);
         self.policy.most_survivors = self.policy.most_survivors.max(to.len());
         pins.iter().filter(|pin| pin.address < base).for_each(|pin| from[pin.address] = pin.content);
         let (top, promote) = (base + to.len(), promotes(to.len()));
         // A cell that was reset early keeps its largest size, which it had before too, so this fits.
         from[base..top].copy_from_slice(to);
         self.heap.top = top;
+        if self.heap.kept > base {
+            self.heap.kept = top;
+        }
         self.compact_trail(&fates, promote);
         self.hosts.sweep(promote);
         if promote {
@@ -377,9 +387,11 @@ impl Machine {
             self.generations =
                 Generations { old_trail: self.heap.trail.len(), old_choices: self.choices.len() };
         }
-        self.heap.barrier = self.choices.last().map_or(0, |newest| newest.heap_top).max(self.heap.old_top);
+        self.set_barrier();
         self.statistics.collections += 1;
         self.policy.last = (self.clock, top);
+        self.set_fence();
+        reached
     }
 
     fn black_hole_stack(&mut self) {

@@ -1,6 +1,6 @@
 //! The instructions, and the cases of instructions, that are too rare for the inner loop.
 
-use super::code::{Image, NO_SLOT, Offset, Op, Pc, Relation, Runtime, Slot};
+use super::code::{Image, NO_SLOT, Offset, Op, Pc, Purpose, Relation, Runtime, Slot};
 use super::word::{Kind, Word};
 use super::{Event, Machine, Step};
 use crate::error::Fault;
@@ -30,6 +30,8 @@ impl Machine {
                 self.speculate(dst, entry, &args[..count.into()])
             }
             Op::Speculate { dst, ref target } => self.speculate(dst, target.entry, &target.args),
+            Op::Probe { purpose, src, site, stuck, fails } => self.probe(src, purpose, site, [stuck, fails]),
+            Op::Ripen { src, .. } => self.ripen(self.slot(src)),
             Op::Switch { src, other, ref table } => {
                 let target = self.heap.as_integer(self.slot(src)).and_then(|key| table.get(key));
                 self.jump(target.unwrap_or(other))
@@ -37,7 +39,7 @@ impl Machine {
             Op::Apply { dst, function, ref args } => {
                 self.apply(dst, self.heap.resolve(self.slot(function)), args)
             }
-            Op::Narrow { src, again, ref alternatives } => self.narrow(src, again, alternatives),
+            Op::Narrow { .. } => self.narrow(),
             Op::Wait { src, again } => match self.heap.resolve(self.slot(src)) {
                 variable if variable.is_reference() => Err(self.wait_at(variable, self.pc.jump(again))),
                 _ => self.jump(again),
@@ -63,6 +65,9 @@ impl Machine {
                 Runtime::Turns => self.turns(),
                 Runtime::Watch => self.watch(),
                 Runtime::NextWatch => self.next_watch(),
+                Runtime::Propagate => self.propagate(),
+                Runtime::Ahead => self.next_turn_ahead(),
+                Runtime::Deepen => self.deepen(),
                 Runtime::Encapsulate => self.encapsulate(),
                 Runtime::CallHost => self.call_host(),
                 Runtime::Pull => self.pull(),
@@ -71,7 +76,7 @@ impl Machine {
         }
     }
 
-    fn jump(&mut self, offset: Offset) -> Step {
+    pub(super) fn jump(&mut self, offset: Offset) -> Step {
         self.pc = self.pc.jump(offset);
         Ok(())
     }
@@ -80,11 +85,15 @@ impl Machine {
         if cache == 0 {
             return self.load(image, &[]);
         }
-        if self.heap[cache] == Word::ZERO {
-            let constant = self.load(image, &[]);
-            self.heap.write(Word::REFERENCE.at(cache), constant);
+        if self.constants.len() <= cache {
+            self.constants.resize(cache + 1, Word::ZERO);
         }
-        self.heap[cache]
+        if self.constants[cache] == Word::ZERO {
+            self.constants[cache] = self.load(image, &[]);
+            self.heap.kept = self.heap.top;
+            self.set_fence();
+        }
+        self.constants[cache]
     }
 
     fn pack(&mut self, dst: Slot, shape: Word, header: Option<Word>, args: &[Slot]) -> Step {
@@ -122,12 +131,12 @@ impl Machine {
 
     fn speculate(&mut self, dst: Slot, entry: Pc, args: &[Slot]) -> Step {
         debug_assert_ne!(dst, NO_SLOT);
-        if let Some(left) = self.tentative.skip.checked_sub(1) {
-            self.tentative.skip = left;
+        if let Some(left) = self.tentative.patience.skip.checked_sub(1) {
+            self.tentative.patience.skip = left;
             return self.thunk(dst, entry, args);
         }
         self.gather(args);
-        self.push_mark(self.pc.next(), dst, 0);
+        self.push_mark(self.pc.next(), dst, 0, Purpose::Argument.flags(false));
         self.call(entry)
     }
 

@@ -16,30 +16,40 @@ pub(super) struct TrailEntry {
     pub previous: Word,
 }
 
-/// `[constant cells | old generation | young generation | free]`, in order of age.
+/// `[shelf | old generation | young generation | free]`, in order of age.
 #[derive(Clone, Debug)]
 pub(super) struct Heap {
     pub words: Words,
     /// The first free word.
     pub top: Address,
-    /// Once `top` is past this, a collection is due. Always at least [`SLACK`] short of the end.
+    /// Once `top` is past this, a collection is due; 0 asks for one in any case.
+    /// Always at least [`SLACK`] short of the end.
     pub limit: Address,
-    /// The end of the constant cells. Address 0 is one of them, and unused.
+    /// The end of what the heap has from a [shelf](super::shelf). Address 0 is unused.
     pub floor: Address,
     /// The end of the old generation.
     pub old_top: Address,
     /// Writes below this are trailed: it is `old_top`, or the newest choice point's top if higher.
     pub barrier: Address,
+    /// Backtracking frees nothing below this, since a constant ends there.
+    pub kept: Address,
     pub trail: Vec<TrailEntry>,
 }
 
 impl Heap {
-    pub fn new(mut words: Words, trail: Vec<TrailEntry>, constants: usize, free: usize) -> Self {
-        let floor = constants + 1;
+    pub fn new(words: Words, trail: Vec<TrailEntry>, floor: Address, free: usize) -> Self {
         let limit = floor + free;
-        words.resize(limit + SLACK, Word::ZERO);
-        words[0..floor].fill(Word::ZERO);
-        Self { words, top: floor, limit, floor, old_top: floor, barrier: floor, trail }
+        let mut heap =
+            Self { words, top: floor, limit, floor, old_top: floor, barrier: floor, kept: 0, trail };
+        heap.cover(limit);
+        heap
+    }
+
+    /// Makes room for a limit at `end`.
+    pub fn cover(&mut self, end: Address) {
+        if self.words.len() < end + SLACK {
+            self.words.resize(end + SLACK, Word::ZERO);
+        }
     }
 
     /// Reserves `size` words. It never collects, so addresses in local variables stay valid.

@@ -1,10 +1,13 @@
 //! When to collect, how far to grow, and when to give up.
 
-use super::Machine;
+use std::ops::Range;
+
 use super::choice::ChoicePoint;
 use super::collector::Extent;
 use super::heap::{SLACK, TrailEntry};
-use super::word::Word;
+use super::known::Known;
+use super::word::{Address, Word};
+use super::{Limits, Machine, POLL_INTERVAL};
 
 /// The free words with which a machine starts: few, so that a small query is cheap. The heap then takes
 /// under 1 KiB, which allocators serve from their quickest lists.
@@ -56,6 +59,11 @@ pub(super) struct Policy {
     pub last: (u64, usize),
     /// How much of the buffer for survivors has been touched.
     pub most_survivors: usize,
+    /// The words that the memory limit leaves.
+    pub spare: usize,
+    /// The limit and the clock when memory was last looked at.
+    pub limit: usize,
+    reviewed: u64,
 }
 
 impl Policy {
@@ -90,12 +98,13 @@ impl Policy {
 impl Machine {
     /// The bytes that this machine holds, and those that collecting its old generation would take.
     pub fn footprint(&self) -> usize {
-        let copy = self.policy.most_survivors.max(self.heap.old_top);
+        let copy = self.policy.most_survivors.max(self.heap.old_top - self.heap.floor);
         size_of::<Self>()
             + (self.heap.words.len() + self.stack.len() + copy) * WORD
             + self.heap.trail.capacity() * size_of::<TrailEntry>()
             + self.choices.capacity() * size_of::<ChoicePoint>()
             + self.hosts.bytes()
+            + self.known.bytes()
             + self.steering.as_ref().map_or(0, |steering| steering.bytes())
     }
 
@@ -104,9 +113,15 @@ impl Machine {
         self.policy.last.1 + self.fp + 4 * self.choices.len()
     }
 
+    /// Whether a poll's worth of steps has gone by since memory was last looked at.
+    pub(super) fn is_review_due(&self) -> bool {
+        self.clock >= self.policy.reviewed + POLL_INTERVAL
+    }
+
     /// Makes room for allocation and keeps the search within `limit` bytes. Returns false if it cannot.
-    pub(super) fn manage_memory(&mut self, limit: usize) -> bool {
-        self.audit_due = false;
+    pub(super) fn manage_memory(&mut self, limits: &Limits) -> bool {
+        let limit = limits.usable_memory();
+        (self.policy.limit, self.policy.reviewed) = (limits.memory, self.clock);
         if self.heap.top > self.heap.limit || self.wants_collection() {
             let nursery = self.reclaim();
             let available = limit.saturating_sub(self.lease.total_with(self.footprint())) / WORD;
@@ -115,7 +130,10 @@ impl Machine {
         if self.lease.total_with(self.footprint()) > limit {
             self.compact();
         }
-        self.lease.set(self.footprint()) <= limit
+        let total = self.lease.set(self.footprint());
+        self.policy.spare = limit.saturating_sub(total) / WORD + self.reusable();
+        self.audit_due = total > limit;
+        !self.audit_due
     }
 
     fn wants_collection(&self) -> bool {
@@ -131,37 +149,58 @@ impl Machine {
         self.policy.collections += 1;
         if let Some(interval) = self.policy.stress {
             let turn = self.policy.collections;
-            self.collect(if turn.is_multiple_of(7) { Extent::Whole } else { Extent::Young }, |_| {
-                turn.is_multiple_of(3)
-            });
+            let extent = if turn.is_multiple_of(7) { Extent::Whole } else { Extent::Young };
+            let survivors = self.collect(extent, |_| turn.is_multiple_of(3));
+            if turn.is_multiple_of(11) {
+                self.sweep_among(survivors, 1);
+            }
             return interval;
         }
         // A search that frees its heap by backtracking keeps a small one, which is cheap to copy.
-        let is_small = self.heap.words.len() < NURSERY;
-        if !is_small || self.wants_collection() {
-            self.collect_as_due();
+        let is_small = self.heap.words.len() - self.heap.floor < NURSERY;
+        if !is_small || self.wants_collection() || self.heap.limit == 0 || self.sweeping.is_due {
+            let survivors = self.collect_as_due();
+            if self.sweep_if_piled(survivors) {
+                if self.sweeping.is_due {
+                    return self.reclaim();
+                }
+                return NURSERY.max(2 * (self.heap.top - self.heap.old_top) + self.fp);
+            }
         }
         if is_small {
-            return (3 * self.heap.top).clamp(FIRST_NURSERY, NURSERY).max(self.reusable());
+            return (3 * (self.heap.top - self.heap.floor))
+                .clamp(FIRST_NURSERY, NURSERY)
+                .max(self.reusable());
         }
         let young = self.heap.top - self.heap.old_top;
         let work = young + self.fp + self.heap.trail.len() - self.generations.old_trail;
-        let is_growing = young == 0;
-        let scaled = self.heap.old_top / OLD_PER_NURSERY;
+        let is_growing = young == 0 && self.heap.old_top > self.heap.floor;
+        let scaled = (self.heap.old_top - self.heap.floor) / OLD_PER_NURSERY;
         let least = if is_growing { scaled.max(LARGE_NURSERY / 2) } else { NURSERY };
-        let for_copying = if self.policy.respite.0 > 0 { FREE_PER_LIVE * young } else { 0 };
-        (WORK_RATIO * work).clamp(least, scaled.max(LARGE_NURSERY)).max(work).max(for_copying)
+        let for_copying =
+            if self.policy.respite.0 > 0 || self.ahead != 0 { FREE_PER_LIVE * young } else { 0 };
+        let most = if self.sweeping.pays { PROMOTION.max(2 * work) } else { scaled.max(LARGE_NURSERY) };
+        (WORK_RATIO * work).clamp(least.min(most), most).max(work).max(for_copying)
     }
 
-    fn collect_as_due(&mut self) {
-        let (mut policy, old) = (self.policy, self.heap.old_top);
+    fn collect_as_due(&mut self) -> Range<Address> {
+        let (mut policy, old) = (self.policy, self.heap.old_top - self.heap.floor);
         policy.allocated += self.heap.top.saturating_sub(policy.last.1);
-        if old > 3 * policy.old_baseline + 2 * PROMOTION || policy.respite.0 > 0 || self.hosts.has_doubled() {
-            self.collect(Extent::Whole, |live| policy.promotes_all(old, live));
+        let shelved = std::mem::take(&mut self.shelves.added);
+        let is_whole = old > 3 * policy.old_baseline + 2 * PROMOTION || policy.respite.0 > 0;
+        // A pile must not become old before it is swept, or while it is.
+        let is_sweeping = self.sweeping.is_due || self.ahead != 0 && self.sweeping.swept != 0;
+        let survivors = if is_sweeping {
+            self.collect(if self.sweeping.is_due { Extent::Whole } else { Extent::Young }, |_| false)
+        } else if self.sweeping.swept == 0 && (is_whole || self.hosts.has_doubled()) {
+            self.collect(Extent::Whole, |live| policy.promotes_all(old, live))
         } else {
-            self.collect(Extent::Young, |live| live > PROMOTION);
-        }
+            let most = if self.sweeping.pays && self.sweeping.swept == 0 { 4 * PROMOTION } else { PROMOTION };
+            // What moves has to be shelved again.
+            self.collect(Extent::Young, |live| live > most || live > NURSERY / 8 && 2 * shelved > live)
+        };
         self.policy = Policy { last: self.policy.last, most_survivors: self.policy.most_survivors, ..policy };
+        survivors
     }
 
     /// The free words that the heap can have without growing.
@@ -170,23 +209,21 @@ impl Machine {
     }
 
     /// With fewer free words than this, the machine would spend its time collecting.
-    fn least_nursery(&self) -> usize {
-        FIRST_NURSERY + (self.heap.top + self.fp) / 8
+    pub(super) fn least_nursery(&self) -> usize {
+        FIRST_NURSERY + (self.heap.top - self.heap.floor + self.fp) / 8
     }
 
     fn resize(&mut self, free: usize) {
         self.heap.limit = self.heap.top + free;
-        let length = self.heap.limit + SLACK;
-        if length > self.heap.words.len() {
-            self.heap.words.resize(length, Word::ZERO);
-        }
+        self.heap.cover(self.heap.limit);
     }
 
     /// Gives back all the memory that it can.
     pub fn compact(&mut self) {
         self.collect(Extent::Whole, |size| size > PROMOTION);
         (self.policy.old_baseline, self.policy.allocated, self.policy.respite) =
-            (self.heap.old_top, 0, (0, 0));
+            (self.heap.old_top - self.heap.floor, 0, (0, 0));
+        (self.known, self.shelves.above) = (Known::above(self.heap.floor), None);
         self.resize(self.policy.stress.unwrap_or(self.least_nursery()));
         self.heap.words.truncate(self.heap.limit + SLACK);
         self.heap.words.shrink_to_fit();

@@ -7,32 +7,42 @@
 // What is `pub` here is only for generated code, through `__private`.
 #![allow(unsafe_code, missing_docs, rustdoc::private_intra_doc_links)]
 
+mod ahead;
 mod budget;
 pub(crate) mod builtin;
 mod choice;
 pub(crate) mod code;
 mod collector;
+mod dependents;
 mod dispatch;
 mod execute;
+pub(crate) mod flat;
 mod heap;
 mod hosts;
+mod index;
+mod known;
+mod lift;
 mod memory;
 pub(crate) mod native;
-mod prefetch;
+mod patience;
+mod pause;
 pub(crate) mod registers;
 mod scopes;
+mod shelf;
 mod shortcuts;
 mod simplify;
 mod spare;
 mod stack;
 mod streams;
 mod structure;
+mod sweep;
 mod tentative;
 mod threads;
 mod transfer;
 pub(crate) mod word;
 mod words;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use budget::{Account, Lease, Limits};
@@ -44,17 +54,24 @@ use self::budget::Counts;
 use self::choice::{ChoicePoint, Steering};
 use self::code::{Pc, Segment};
 use self::collector::Generations;
+use self::dependents::Agenda;
 use self::heap::Heap;
 use self::hosts::Hosts;
+use self::known::Known;
+use self::lift::Lifting;
 use self::memory::{FIRST_NURSERY, Policy};
 use self::native::Entries;
-use self::prefetch::Waste;
+use self::patience::Patience;
+use self::pause::Pause;
+use self::shelf::Shelves;
 use self::spare::Buffers;
 use self::streams::Stream;
 use self::structure::{Fields, Trace};
-use self::tentative::{Pause, Tentative};
+use self::sweep::Sweeping;
+use self::tentative::{Mark, Tentative};
 use self::threads::Threads;
-use self::word::{Kind, Word};
+use self::transfer::Displaced;
+use self::word::{Address, Kind, Word};
 use self::words::Words;
 use crate::error::{Fault, Limit, RuntimeError};
 use crate::host::Interface;
@@ -123,7 +140,17 @@ pub(crate) struct Machine {
     choices: Vec<ChoicePoint>,
     threads: Threads,
     tentative: Tentative,
-    waste: Waste,
+    agenda: Agenda,
+    /// The frame that is working [ahead], or 0.
+    ahead: usize,
+    sweeping: Sweeping,
+    lifting: Lifting,
+    known: Known,
+    shelves: Shelves,
+    /// The constants that are in the heap, by their numbers, or zero.
+    constants: Vec<Word>,
+    /// Backtracking to a choice point whose heap ends above this has only the trail to undo.
+    fence: Address,
 
     /// Whether other threads must run before the next instruction.
     attention: bool,
@@ -140,6 +167,8 @@ pub(crate) struct Machine {
     steering: Option<Box<Steering>>,
     /// The alternative that the current instruction's choice is to take.
     dictated: Option<u32>,
+    /// The alternatives that are left to it, if its choice point was taken back.
+    left: Option<Range<u32>>,
     most_choices: usize,
     /// Whether narrowing may start while a simplification is still running.
     fair: bool,
@@ -162,6 +191,7 @@ pub(crate) struct Machine {
     // Buffers that are kept for their capacity.
     survivors: Words,
     arguments: Vec<Word>,
+    displaced: Displaced,
     pending: Trace,
     scanned: Trace,
     /// Where flat unification stopped.
@@ -169,10 +199,17 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    fn blank(executable: Arc<Executable>, account: Arc<Account>) -> Box<Self> {
+    /// `shelved` is a heap to start with, and its floor.
+    fn blank(
+        executable: Arc<Executable>,
+        account: Arc<Account>,
+        shelved: Option<(Words, Address)>,
+    ) -> Box<Self> {
         let Buffers { heap, mut stack, trail, choices } = Buffers::get();
-        let mut heap = Heap::new(heap, trail, executable.code.cached_constants, FIRST_NURSERY);
+        let (heap, floor) = shelved.unwrap_or((heap, 1));
+        let mut heap = Heap::new(heap, trail, floor, FIRST_NURSERY);
         let main = heap.object(Kind::Mutable, [Word::ZERO]);
+        let agenda = Agenda::new(&mut heap);
         // The inner loop notices that the stack is full only after it has opened one more frame.
         let headroom = 2 * (executable.code.frame_size.max(builtin::FRAME_SIZE) + LINK_SIZE);
         stack.resize(headroom + 64, Word::ZERO);
@@ -185,9 +222,16 @@ impl Machine {
             headroom,
             frozen: Word::NIL,
             choices,
-            threads: Threads { running: main, ready: Word::NIL, watches: Word::NIL },
+            threads: Threads { running: main, ready: Word::NIL, watches: 0, joins: 0 },
             tentative: Tentative::default(),
-            waste: Waste::default(),
+            agenda,
+            ahead: 0,
+            sweeping: Sweeping::default(),
+            lifting: Lifting::default(),
+            known: Known::above(floor),
+            shelves: Shelves::default(),
+            constants: Vec::new(),
+            fence: floor,
             attention: false,
             woken: Vec::new(),
             retry_due: false,
@@ -196,6 +240,7 @@ impl Machine {
             unknowns: Word::NIL,
             steering: None,
             dictated: None,
+            left: None,
             most_choices: usize::MAX,
             fair: false,
             clock: 0,
@@ -212,6 +257,7 @@ impl Machine {
             event: None,
             survivors: Words::default(),
             arguments: Vec::new(),
+            displaced: Displaced::new(),
             pending: Trace::default(),
             scanned: Trace::default(),
             unfinished: Default::default(),
@@ -229,7 +275,7 @@ impl Machine {
         arguments: &Parcel,
         unknowns: impl DoubleEndedIterator<Item = usize>,
     ) -> Box<Self> {
-        let mut machine = Self::blank(executable, account);
+        let mut machine = Self::blank(executable, account, None);
         let tuple = machine.unpack(arguments);
         let arity = tuple.field_count();
         assert_eq!(arity, usize::from(entry.get().arity), "a goal gets one argument for each variable");
@@ -255,6 +301,11 @@ impl Machine {
         self.heap.limit = self.heap.limit.min(self.heap.top + words);
     }
 
+    /// Leaves each thunk as it is until it is needed.
+    pub fn be_lazy(&mut self) {
+        self.tentative.patience = Patience::new(true);
+    }
+
     pub fn account(&self) -> &Arc<Account> {
         self.lease.account()
     }
@@ -263,6 +314,11 @@ impl Machine {
     #[cfg(feature = "parallel")]
     pub fn clock(&self) -> u64 {
         self.clock
+    }
+
+    /// The steps that this machine has taken so far.
+    fn now(&self) -> u64 {
+        self.clock.saturating_add_signed(self.granted - self.fuel)
     }
 
     fn report(&mut self, event: Event) -> Stop {
@@ -299,7 +355,7 @@ impl Machine {
     #[inline(never)]
     fn fail(&mut self) -> bool {
         if self.is_tentative() {
-            self.pause(self.tentative.mark, Pause::Failed);
+            self.pause(self.tentative.mark.frame(), Pause::Failed);
             return true;
         }
         self.backtrack()
@@ -318,7 +374,7 @@ impl Machine {
         };
         self.granted = allowance.min(self.next_tick.saturating_sub(self.clock)) as i64;
         self.fuel = self.granted;
-        self.audit_due = true;
+        self.audit_due |= limits.memory != self.policy.limit || self.is_review_due();
         let event = self.spend_fuel(limits);
         let spent = (self.granted - self.fuel) as u64;
         self.clock += spent;
@@ -336,14 +392,17 @@ impl Machine {
                 self.attend()
             } else if self.fuel < 0 {
                 return None;
-            } else if self.needs_service() && !self.manage_memory(limits.usable_memory()) {
-                return Some(Event::Limit(Limit::Memory));
+            } else if self.needs_service() && !self.manage_memory(limits) {
+                if !self.give_way() {
+                    return Some(Event::Limit(Limit::Memory));
+                }
+                Stop::Switched
             } else {
                 self.dispatch().err().unwrap_or(Stop::Switched)
             };
             match stop {
                 Stop::Switched => {}
-                Stop::Stuck => self.pause(self.tentative.mark, Pause::Stuck(self.tentative.epoch())),
+                Stop::Stuck => self.get_stuck(),
                 Stop::Event => return self.event.take(),
                 Stop::Fail => {
                     self.abandon();
@@ -351,6 +410,18 @@ impl Machine {
                 }
             }
         }
+    }
+
+    /// Ends what is being evaluated before it is needed. Returns whether there was any such thing.
+    fn give_way(&mut self) -> bool {
+        if self.tentative.mark.has(Mark::TIMED) {
+            self.give_up_speculation();
+        } else if self.is_unasked() {
+            self.pause(self.tentative.outer_turn, Pause::Interrupted);
+        } else {
+            return false;
+        }
+        true
     }
 
     /// Whether a poll's worth of steps has gone by. Where limits stopped the machine makes no difference.

@@ -4,7 +4,7 @@
 //! its thunks. So the interpreter can take over at any instruction, and hand back at the next that has
 //! a native *entry*.
 
-use super::code::{Instruction, NO_SLOT, Offset, Pc, Segment, Slot};
+use super::code::{Instruction, NO_SLOT, Offset, Pc, Purpose, Segment, Slot};
 use super::registers::{Exit, Flow, Reason, Registers, Slots};
 use super::stack::Link;
 use super::word::Word;
@@ -132,7 +132,7 @@ impl Machine {
             });
             match (dst, marked) {
                 (NO_SLOT, _) => self.pc = pc,
-                (_, Word::TRUE) => self.push_mark(pc, dst, 0),
+                (_, Word::TRUE) => self.push_mark(pc, dst, 0, Purpose::Argument.flags(false)),
                 _ => self.push(pc, dst, 0, Word::ZERO),
             }
         }
@@ -269,7 +269,7 @@ impl Registers<'_> {
         let link = Link(Word(link));
         self.push(code.jump(resume), link);
         if link.has(Link::MARK) {
-            self.mark();
+            self.mark(Purpose::Argument.flags(false));
         }
         self.pass(arguments);
         self.jump_to(code, entry) && self.has_stack()

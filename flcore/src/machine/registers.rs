@@ -21,11 +21,12 @@
 
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
-use super::code::{NARROW_FRAME, NO_SLOT, Pc, Slot};
+use super::code::{NARROW_FRAME, NO_SLOT, Pc, Purpose, Slot};
 use super::heap::TrailEntry;
 use super::stack::{LINK_SIZE, Link};
+use super::tentative::Mark;
 use super::word::{Address, Kind, Word, tag};
-use super::{Machine, Step, Stop};
+use super::{Machine, Step, Stop, builtin};
 
 /// Why a piece of code has returned to the machine. The registers have been written back.
 #[derive(Clone, Copy, Debug)]
@@ -107,13 +108,9 @@ impl<'m> Registers<'m> {
     #[inline(always)]
     pub(super) fn slow(&mut self, step: impl FnOnce(&mut Machine) -> Step) -> Flow {
         self.store();
-        match step(self.machine) {
-            Ok(()) | Err(Stop::Switched) => {}
-            Err(Stop::Fail) if self.machine.fail() => {}
-            Err(stop) => return Err(Exit(Reason::Stop(stop))),
-        }
-        if self.machine.needs_service() {
-            return Err(Exit(Reason::Service));
+        let outcome = step(self.machine);
+        if outcome.is_err() || self.machine.needs_service() {
+            self.machine.recover(outcome)?;
         }
         self.load();
         Ok(())
@@ -146,7 +143,7 @@ impl<'m> Registers<'m> {
     }
 
     #[inline(always)]
-    pub(super) unsafe fn field(&self, pointer: Word, index: usize) -> Word {
+    pub unsafe fn field(&self, pointer: Word, index: usize) -> Word {
         debug_assert!(pointer.address() + index < self.machine.heap.words.len());
         *self.heap.add(pointer.address() + index)
     }
@@ -226,18 +223,24 @@ impl<'m> Registers<'m> {
     /// Whether a speculation is to be made, rather than a thunk.
     #[inline(always)]
     pub fn may_speculate(&self) -> bool {
-        self.machine.tentative.skip == 0
+        self.machine.tentative.patience.skip == 0
+    }
+
+    /// Whether [`Op::Probe`](super::code::Op) is to take a thunk for stuck, because those here mostly are.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn leaves_out(&mut self, purpose: Purpose, site: u32) -> bool {
+        // Without its probes, a tentative choice among rules is sure to be stuck.
+        (purpose == Purpose::Argument || !self.machine.is_tentative())
+            && self.machine.tentative.patience.leaves_out(site)
     }
 
     /// Makes the frame that was just pushed the innermost mark.
     #[inline(always)]
-    pub(super) unsafe fn mark(&mut self) {
-        let outer = self.machine.tentative.mark;
-        if outer == 0 {
-            self.machine.tentative.age = 0;
-        }
-        self.set(-3, Word::count(outer));
-        self.machine.tentative.mark = self.frame_index();
+    pub(super) unsafe fn mark(&mut self, flags: u64) {
+        let fp = self.frame_index();
+        let outer = self.machine.tentative.set_mark(fp, flags);
+        self.set(-3, outer);
     }
 
     /// Takes a step. Returns false if a poll is due before it.
@@ -312,20 +315,34 @@ impl<'m> Registers<'m> {
         self.call(entry)
     }
 
-    /// Evaluates the [pending](Self::is_pending) word of `slot` as the current frame's result.
+    /// Evaluates the [pending](Self::is_pending) word as the current frame's result.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn force_last(&mut self, slot: Slot, word: Word) -> Flow {
+    pub unsafe fn force_last(&mut self, word: Word) -> Flow {
         let (content, link) = (self.field(word, 0), Link(self.get(-1)));
         if content.tag() != tag::THUNK || link.has(Link::MARK) {
-            return self.slow(|machine| machine.demand(slot).map(drop));
+            return self.slow(|machine| {
+                machine.start(builtin::code().enter, [word]);
+                machine.demand(0).map(drop)
+            });
         }
         // This frame's value is the thunk's, so the frame can update both.
-        if !link.has(Link::UPDATE) {
+        let frozen = self.machine.frozen;
+        let own = if link.has(Link::UPDATE) {
+            self.get(-3)
+        } else if link.has(Link::BOTTOM) && frozen.is(Kind::Update) {
+            self.field(frozen, 1)
+        } else {
             self.set(-3, word);
             self.set(-1, Word(link.0.0 | Link::UPDATE));
-        } else if !self.update(word, self.get(-3)) {
-            return self.slow(Machine::grow_trail);
+            word
+        };
+        if own != word && !self.update(word, own) {
+            return self.slow(|machine| {
+                machine.heap.trail.reserve(16);
+                machine.start(builtin::code().enter, [word]);
+                Ok(())
+            });
         }
         let entry = self.open(word, content);
         self.jump(entry)
@@ -339,7 +356,7 @@ impl<'m> Registers<'m> {
         // Tests of single bits, since a `match` would become a second indirect jump for each return.
         if link.has(Link::ANY & !Link::UPDATE) {
             match link.0.0 & Link::ANY {
-                Link::MARK => self.machine.tentative.mark = self.get(-3).as_count(),
+                Link::MARK => self.machine.tentative.mark = Mark(self.get(-3)),
                 Link::BOTTOM => return self.leave_to_frozen(value),
                 _ => return self.slow(|machine| machine.leave(value)),
             }
@@ -381,7 +398,7 @@ impl<'m> Registers<'m> {
     /// [`Op::IfCounting`](super::code::Op).
     #[inline(always)]
     pub fn is_counting(&self) -> bool {
-        self.machine.steering.is_some() || self.machine.tentative.outer_test != 0
+        self.machine.steering.is_some() || self.machine.tentative.is_counting
     }
 
     /// Runs the current instruction, which is one that the interpreter leaves to the machine as well.
@@ -404,11 +421,15 @@ impl<'m> Registers<'m> {
 }
 
 impl Machine {
-    #[cold]
+    /// Whether the registers can go on after a method has had this outcome.
     #[inline(never)]
-    fn grow_trail(&mut self) -> Step {
-        self.heap.trail.reserve(16);
-        Ok(())
+    fn recover(&mut self, outcome: Step) -> Flow {
+        match outcome {
+            Ok(()) | Err(Stop::Switched) => {}
+            Err(Stop::Fail) if self.fail() => {}
+            Err(stop) => return Err(Exit(Reason::Stop(stop))),
+        }
+        if self.needs_service() { Err(Exit(Reason::Service)) } else { Ok(()) }
     }
 }
 

@@ -3,10 +3,14 @@
 //! The left side runs in a [thread](super::threads) of its own, which fills a *hole* with its value. If
 //! that thread has to wait, the right side runs in the original one, under a *join*.
 
-use super::stack::{FRAME_HEADER, Link};
-use super::tentative::{Pause, Prospect};
+use super::code::{Op, Pc};
+use super::pause::{Pause, Prospect};
+use super::stack::{Contents, FRAME_HEADER, Link};
 use super::word::{Kind, Word};
 use super::{Machine, Step, Stop, builtin};
+
+/// The most frames that only pass a value on, between `&` and what it is known to decide.
+const LONGEST_RELAY: usize = 8;
 
 /// A frozen frame from which another thread can cut away everything above it.
 #[derive(Clone, Copy)]
@@ -16,14 +20,17 @@ pub(super) struct Scope {
     pub owner: Word,
     /// For a join, the cell for the value of the left side. For a watch, the list of tests.
     pub subject: Word,
-    /// For a watch, whether the tests cover all rules.
-    pub covers: Word,
+    /// For a watch, whether the tests cover all rules. For a join, whether `false` fails the branch.
+    pub detail: Word,
+    /// Numbers the scopes in the order in which they were opened.
+    pub ticket: Word,
 }
 
 impl Machine {
     pub(super) fn scope(&self, frame: Word) -> Scope {
-        let [next, owner, subject, covers] = std::array::from_fn(|index| self.heap.field(frame, index));
-        Scope { next, owner, subject, covers }
+        let [next, owner, subject, detail, ticket] =
+            std::array::from_fn(|index| self.heap.field(frame, index));
+        Scope { next, owner, subject, detail, ticket }
     }
 
     pub(super) fn is_open(&self, scope: Word) -> bool {
@@ -31,21 +38,63 @@ impl Machine {
     }
 
     /// Puts a scope below the current frame.
-    pub(super) fn open_scope(&mut self, kind: Kind, subject: Word, covers: Word) -> Word {
+    pub(super) fn open_scope(&mut self, kind: Kind, subject: Word, detail: Word) -> Word {
         self.freeze();
         let owner = self.heap.object(Kind::Mutable, [self.threads.running]);
-        self.frozen = self.heap.object(kind, [self.frozen, owner, subject, covers]);
+        self.tickets += 1;
+        self.frozen =
+            self.heap.object(kind, [self.frozen, owner, subject, detail, Word::count(self.tickets)]);
+        self.count_scope(self.frozen, 1);
         self.frozen
+    }
+
+    fn close_scope(&mut self, frame: Word) {
+        self.heap.write(self.scope(frame).owner, Word::ZERO);
+        self.count_scope(frame, -1);
+    }
+
+    fn count_scope(&mut self, frame: Word, change: i32) {
+        if frame.is(Kind::Watch) {
+            self.threads.watches = self.threads.watches.wrapping_add_signed(change);
+        } else if self.scope(frame).detail == Word::FALSE {
+            self.threads.joins = self.threads.joins.wrapping_add_signed(change);
+        }
+    }
+
+    /// Whether returning `false` to a chain of frames is sure to fail the branch, as it is in a guard.
+    fn fails_on_false(&self, mut frame: Word) -> bool {
+        let code = builtin::code();
+        for _ in 0..LONGEST_RELAY {
+            if frame.is(Kind::Join) {
+                return self.scope(frame).detail == Word::TRUE;
+            } else if frame.is(Kind::Frame) {
+                let pc = Pc::from_word(self.heap.field(frame, 1));
+                let awaited = Contents(self.heap.field(frame, 2)).dst();
+                match pc.get().op {
+                    _ if pc == code.finish => return self.heap.field(frame, FRAME_HEADER + 1) == Word::TRUE,
+                    _ if pc == code.boolean => {}
+                    Op::Branch { src, other, .. } => {
+                        return src == awaited && matches!(pc.jump(other).get().op, Op::Fail);
+                    }
+                    _ => return false,
+                }
+            } else if !frame.is(Kind::Update) {
+                return false;
+            }
+            frame = self.heap.field(frame, 0);
+        }
+        false
     }
 
     /// Returns `value` through a scope.
     #[cold]
     pub(super) fn leave_scope(&mut self, frame: Word, value: Word) {
         let scope = self.scope(frame);
-        self.heap.write(scope.owner, Word::ZERO);
+        self.close_scope(frame);
         if frame.is(Kind::Join) {
             self.start(builtin::code().joined, [scope.subject, value]);
         } else {
+            self.retire(scope.subject);
             self.start_closure(value);
         }
     }
@@ -55,8 +104,7 @@ impl Machine {
     /// them. The owner goes on with the frame that `replace` makes, given a closure that would resume all
     /// that was cut.
     pub(super) fn cut(&mut self, target: Word, replace: impl FnOnce(&mut Self, Word) -> Word) {
-        let owner = self.scope(target).owner;
-        let thread = self.heap.content(owner);
+        let thread = self.heap.content(self.scope(target).owner);
         let (frames, waits) = self.frames_of(thread);
         let mut holes = Vec::new();
         let piece = self.pause_frozen(frames, |_, frame| frame == target, &mut holes);
@@ -68,7 +116,7 @@ impl Machine {
             self.heap.write(left, Word::ZERO);
             self.settle(hole, thunk);
         }
-        self.heap.write(owner, Word::ZERO);
+        self.close_scope(target);
         let rest = self.resumption(piece);
         let frames = replace(self, rest);
         if waits { self.make_ready(thread, frames) } else { self.heap.write(thread, frames) }
@@ -96,15 +144,16 @@ impl Machine {
                 piece = self.saved_start(code.enter, [thunk], Word::NIL);
             } else {
                 let (scope, rest) = (self.scope(frame), self.resumption(piece));
-                self.heap.write(scope.owner, Word::ZERO);
+                self.close_scope(frame);
                 piece = if frame.is(Kind::Join) {
                     holes.push(scope.subject);
                     self.saved_start(code.join, [scope.subject, rest], Word::NIL)
                 } else {
-                    self.saved_start(code.simplify, [scope.subject, rest, scope.covers], Word::NIL)
+                    self.saved_start(code.simplify, [scope.subject, rest, scope.detail], Word::NIL)
                 };
             }
             frame = self.heap.field(frame, 0);
+            self.fuel -= 1;
         }
         piece
     }
@@ -115,7 +164,10 @@ impl Machine {
         match self.prospect(self.slot(0)) {
             Prospect::Value(_) => self.pc = self.pc.next(),
             Prospect::Failed => return Err(Stop::Fail),
-            Prospect::Runnable(thunk) if self.is_tentative() => self.give_turn(thunk, 2),
+            Prospect::Runnable(thunk) if self.is_tentative() && !self.is_unasked() => {
+                self.give_turn(thunk, 2)
+            }
+            Prospect::Stuck(cell) if self.is_tentative() => return Err(self.wait_for(cell)),
             _ => {
                 self.commit()?;
                 self.drop_finished_joins();
@@ -123,7 +175,8 @@ impl Machine {
                 self.set(0, hole);
                 let frames = self.capture(self.pc.next());
                 self.make_ready(self.threads.running, frames);
-                let last = self.saved_return(builtin::code().finish, hole);
+                let is_fatal = Word::boolean(self.fails_on_false(self.frozen));
+                let last = self.saved_return(builtin::code().finish, [hole, is_fatal]);
                 let thread = self.spawn(builtin::code().boolean, [left], last);
                 // This entry wakes nothing. It records which thread is to fill the hole.
                 self.enqueue(hole, thread, Word::NIL);
@@ -142,6 +195,7 @@ impl Machine {
             if self.heap.resolve(scope.subject) != Word::TRUE {
                 break;
             }
+            self.close_scope(self.frozen);
             self.frozen = scope.next;
         }
     }
@@ -154,8 +208,9 @@ impl Machine {
             self.pc = builtin::code().conjoin;
             return Ok(());
         } else if left.is_reference() {
-            self.commit()?;
-            let scope = self.open_scope(Kind::Join, left, Word::ZERO);
+            self.commit_for(left)?;
+            self.freeze();
+            let scope = self.open_scope(Kind::Join, left, Word::boolean(self.fails_on_false(self.frozen)));
             self.enqueue(left, scope, Word::NIL);
         } else if left != Word::TRUE {
             return self.leave(left);
@@ -164,8 +219,14 @@ impl Machine {
         Ok(())
     }
 
-    /// [`Runtime::Finish`](super::code::Runtime), the end of a left side: slots `[its value, hole]`.
+    /// [`Runtime::Finish`](super::code::Runtime), the end of a left side: slots `[its value, hole,
+    /// whether false fails the branch]`.
     pub(super) fn finish(&mut self) -> Step {
+        // With no scope that could take the failure away, there is no need to stop each thread first.
+        let may_be_cut = self.threads.watches != 0 || self.threads.joins != 0;
+        if self.heap.resolve(self.slot(0)) == Word::FALSE && self.slot(2) == Word::TRUE && !may_be_cut {
+            return Err(Stop::Fail);
+        }
         self.settle(self.slot(1), self.slot(0));
         Err(self.run_next())
     }

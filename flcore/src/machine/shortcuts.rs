@@ -7,24 +7,21 @@
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
 use super::choice::{ChoicePoint, Open};
-use super::code::{NARROW_FRAME, NO_SLOT, Offset, Pc, Slot, for_each_bit};
-use super::heap::{Heap, TrailEntry};
+use super::code::{NARROW_FRAME, NO_SLOT, Op, Pc, Runtime, Shape, Slot, for_each_bit};
+use super::flat::{Flat, Glance, glance_at_fields, order_flat};
+use super::heap::SLACK;
 use super::registers::{Exit, Flow, Reason, Registers};
 use super::stack::{Contents, FRAME_HEADER, LINK_SIZE, Link};
-use super::structure::{Fields, NODES_PER_STEP};
+use super::tentative::Mark;
 use super::word::{Kind, Word, tag};
-use super::words::Words;
 use super::{Machine, Stop};
-
-/// The longest chain that unification follows here. Beyond it, sharing and polls need looking after.
-const LONGEST_CHAIN: usize = 1 << 16;
 
 impl Registers<'_> {
     /// [`Op::Try`](super::code::Op) in general.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn try_first(&mut self, other: Offset) -> Flow {
-        self.slow(|machine| machine.try_first(other))
+    pub fn try_first(&mut self) -> Flow {
+        self.slow(Machine::try_first)
     }
 
     /// Whether a choice takes no more than saving the current frame.
@@ -119,39 +116,184 @@ impl Registers<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn fail(&mut self) -> Flow {
         let machine = &mut *self.machine;
-        if let [older @ .., choice] = &machine.choices[..]
-            && matches!(choice.open, Open::Other)
-            && machine.tentative.mark == 0
-            && choice.heap_top > machine.heap.old_top.max(machine.waste.thunk.address())
+        if let [older @ .., choice] = &mut machine.choices[..]
+            && choice.heap_top > machine.fence
+            && machine.tentative.mark == Mark::NONE
+            && machine.steering.is_none()
             && let Some(slots) = Contents(*self.heap.add(choice.frames.address() + 2)).narrow_slots()
         {
+            let (position, stays) = match &mut choice.open {
+                Open::Other => (None, false),
+                Open::Numbered { next, count } => {
+                    *next += 1;
+                    (Some(*next - 1), next != count)
+                }
+                Open::Anchor => return self.slow(|_| Err(Stop::Fail)),
+            };
             let frames = choice.frames;
             machine.heap.undo(choice.trail_length);
-            machine.heap.barrier = older.last().map_or(0, |newest| newest.heap_top).max(machine.heap.old_top);
             (self.top, machine.threads) = (choice.heap_top, choice.threads);
             machine.tentative.choices += 1;
-            machine.choices.set_len(older.len());
+            if !stays {
+                let length = older.len();
+                machine.heap.barrier =
+                    older.last().map_or(0, |newest| newest.heap_top).max(machine.heap.old_top);
+                machine.choices.set_len(length);
+            }
             self.thaw(frames, slots);
+            if let Some(position) = position {
+                self.take_alternative(position);
+            }
             return self.poll();
         }
         self.slow(|_| Err(Stop::Fail))
     }
 
+    /// Goes on from the current instruction, a choice, with the alternative at `position`.
+    #[inline(always)]
+    unsafe fn take_alternative(&mut self, position: u32) {
+        if let Op::Narrow { src, again, ref alternatives } = self.pc.get().op
+            && let Shape::Word(shape) = alternatives.at(position)
+            && let Some(value) = self.bind_fresh(self.get(src as isize), shape)
+        {
+            self.set(src as isize, value);
+            self.pc = self.pc.jump(again);
+        } else {
+            self.machine.dictated = Some(position);
+        }
+    }
+
+    /// If a reference is to a variable that nothing waits for, binds it to an atom, or to a small constructor
+    /// with new variables as fields, and returns that.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn bind_fresh(&mut self, variable: Word, shape: Word) -> Option<Word> {
+        let (arity, address) = (shape.field_count(), self.top);
+        let value = if arity == 0 { shape } else { shape.at(address) };
+        if !self.is_quiet(variable) || 2 * arity > SLACK || self.is_full() || !self.bind(variable, value) {
+            return None;
+        }
+        for field in address..address + arity {
+            self.write(field, Word::REFERENCE.at(field + arity));
+            self.write(field + arity, Word::UNBOUND);
+        }
+        self.top += 2 * arity;
+        Some(value)
+    }
+
+    /// Whether a word is a variable that may be bound, with no more to do.
+    #[inline(always)]
+    unsafe fn is_quiet(&self, word: Word) -> bool {
+        let machine = &*self.machine;
+        word.is_reference()
+            && self.field(word, 0) == Word::UNBOUND
+            && machine.tentative.mark.0.0 | u64::from(machine.threads.watches) == 0
+    }
+
+    /// Binds a [quiet](Self::is_quiet) variable, unless the trail would have to grow.
+    #[inline(always)]
+    unsafe fn bind(&mut self, variable: Word, value: Word) -> bool {
+        let is_bound = self.update(variable, value);
+        self.machine.statistics.bindings += u64::from(is_bound);
+        self.machine.tentative.changes += 1;
+        is_bound
+    }
+
+    /// [`Op::Narrow`] in general.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn narrow(&mut self) -> Flow {
+        self.slow(Machine::narrow)
+    }
+
+    /// Whether [`Op::Ripen`] has a reason to look closer at a new thunk.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn may_ripen(&self, thunk: Word, arity: u8) -> bool {
+        (1..=usize::from(arity)).map(|index| self.field(thunk, index)).any(|argument| {
+            argument.is_reference() && self.field(argument, 0).is_thunk() && {
+                matches!(
+                    Pc::from_word(self.field(argument, 0)).get().op,
+                    Op::Cheap | Op::Runtime(Runtime::Resume)
+                )
+            }
+        })
+    }
+
+    /// [`Op::Build`] of a constant that is in the heap.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn constant(&self, cache: u32) -> Option<Word> {
+        self.machine.constants.get(cache as usize).copied().filter(|&word| word != Word::ZERO)
+    }
+
     /// [`Op::Clash`](super::code::Op).
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn clashes(&self, a: Word, b: Word) -> bool {
+    pub unsafe fn glance(&self, a: Word, b: Word) -> Glance {
         let (a, b) = (self.resolve(a), self.resolve(b));
-        if a.tag() != tag::CONSTRUCTOR || b.tag() != tag::CONSTRUCTOR {
-            return a != b && a.orders_with(b);
+        if a.orders_with(b) {
+            if a == b { Glance::Equal } else { Glance::Clash }
+        } else if a.tag() != tag::CONSTRUCTOR || b.tag() != tag::CONSTRUCTOR {
+            let is_unbound = |word: Word| word.is_reference() && self.field(word, 0).is_unbound();
+            if is_unbound(a) || is_unbound(b) { Glance::Binds } else { Glance::Unclear }
+        } else if a.shape() != b.shape() {
+            Glance::Clash
+        } else if self.machine.threads.watches != 0 {
+            Glance::Binds
+        } else {
+            glance_at_fields(self.heap, a, b)
         }
-        a.shape() != b.shape() || fields_clash(self.heap, a, b) && self.machine.threads.watches == Word::NIL
+    }
+
+    /// A step of [`Op::Unify`] down two lists, if their first items are atoms, or one is and the other
+    /// a variable: their rests, or `None` within if the items differ.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn unify_items(&mut self, a: Word, b: Word) -> Option<Option<(Word, Word)>> {
+        if a.shape() != Word::CONS.shape() || b.shape() != Word::CONS.shape() {
+            return None;
+        }
+        let (left, right) = (self.resolve(self.field(a, 0)), self.resolve(self.field(b, 0)));
+        if left.orders_with(right) {
+            return Some((left == right).then(|| (self.field(a, 1), self.field(b, 1))));
+        }
+        let (variable, value) = if left.is_reference() { (left, right) } else { (right, left) };
+        (value.is_atom() && self.is_quiet(variable) && self.bind(variable, value))
+            .then(|| Some((self.field(a, 1), self.field(b, 1))))
+    }
+
+    /// Of two resolved words, the first that is not evaluated, if that is a thunk.
+    #[inline(always)]
+    unsafe fn first_thunk(&self, pair: [(Slot, Word); 2]) -> Option<(Slot, Word)> {
+        let is_pending = |&(_, word): &(Slot, Word)| word.is_reference() && !self.field(word, 0).is_unbound();
+        pair.into_iter().find(is_pending).filter(|&(_, word)| self.field(word, 0).is_thunk())
+    }
+
+    /// The order of two words, if they are small and evaluated as far as it depends on them.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn order(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
+        order_flat(self.heap, a, b)
     }
 
     /// [`Op::Unify`](super::code::Op). Returns false if the caller is to [fail](Self::fail).
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn unify(&mut self, dst: Slot, a: Word, b: Word) -> Result<bool, Exit> {
+    pub unsafe fn unify(&mut self, dst: Slot, mut a: Word, mut b: Word) -> Result<bool, Exit> {
+        if let Op::Unify { a: left, b: right, owns: true, .. } = self.pc.get().op {
+            match self.unify_items(a, b) {
+                Some(Some(rests)) => (a, b) = (self.resolve(rests.0), self.resolve(rests.1)),
+                Some(None) => return Ok(false),
+                None => (a, b) = (self.resolve(a), self.resolve(b)),
+            }
+            if let Some((slot, thunk)) = self.first_thunk([(left, a), (right, b)]) {
+                self.set(left as isize, a);
+                self.set(right as isize, b);
+                self.machine.note_demand(thunk);
+                return self.force(slot, thunk).map(|()| true);
+            }
+        }
         let (result, steps) = self.machine.unify_flat(a, b);
         self.fuel -= steps;
         match result {
@@ -163,122 +305,16 @@ impl Registers<'_> {
             }
             Flat::Stopped => {
                 let (a, b, rest) = self.machine.unfinished;
+                if let (0, &Op::Unify { a: left, b: right, owns: true, .. }) = (rest.count, &self.pc.get().op)
+                    && self.first_thunk([(left, a), (right, b)]).is_some()
+                {
+                    self.set(left as isize, a);
+                    self.set(right as isize, b);
+                    return Ok(true);
+                }
                 self.slow(|machine| machine.unify(dst, a, b, rest))?;
             }
         }
         Ok(true)
-    }
-}
-
-/// Whether two nodes of one shape have different atoms in some field, and before it only atoms and
-/// variables that nothing waits for. Binding those is not something that can be seen.
-///
-/// It is a function of its own so that its loop has the registers to itself.
-#[inline(never)]
-unsafe fn fields_clash(heap: *const Word, a: Word, b: Word) -> bool {
-    // The value of a field, or else what its last cell holds.
-    let peek = |address: usize| {
-        let mut word = *heap.add(address);
-        while word.is_reference() {
-            word = *heap.add(word.address());
-        }
-        word
-    };
-    let is_passive = |word: Word| word == Word::UNBOUND || word.is_atom();
-    for index in 0..a.arity() {
-        let (left, right) = (peek(a.address() + index), peek(b.address() + index));
-        if left == Word::UNBOUND {
-            if !is_passive(right) {
-                break;
-            }
-        } else if !left.is_atom() {
-            break;
-        } else if right != Word::UNBOUND && right != left {
-            return right.is_atom();
-        }
-    }
-    false
-}
-
-enum Flat {
-    Unified,
-    Clash,
-    /// The machine's `unfinished` has the rest.
-    Stopped,
-}
-
-impl Machine {
-    /// Unifies atoms and variables that nothing waits for, and constructors that are last fields.
-    /// It allocates nothing, so it does not need the registers. Also returns its cost in steps.
-    #[inline(never)]
-    fn unify_flat(&mut self, mut a: Word, mut b: Word) -> (Flat, i64) {
-        let may_bind = self.tentative.mark == 0 && self.threads.watches == Word::NIL;
-        let Heap { words, trail, barrier, .. } = &mut self.heap;
-        let (mut rest, mut nodes, mut bindings) = (Fields::default(), 0, 0);
-        let resolve = |words: &Words, mut word: Word| loop {
-            let content = if word.is_reference() { words[word.address()] } else { break (word, Word::ZERO) };
-            if !content.is_value() {
-                break (word, content);
-            }
-            word = content;
-        };
-        let result = loop {
-            let (state_a, state_b);
-            ((a, state_a), (b, state_b)) = (resolve(words, a), resolve(words, b));
-            if state_a.0 | state_b.0 == 0 {
-                if a.shape() == b.shape() && a.tag() == tag::CONSTRUCTOR && a.arity() != 0 {
-                    if rest.count != 0 || nodes == LONGEST_CHAIN {
-                        break Flat::Stopped;
-                    }
-                    let shape = a.shape();
-                    nodes += 1;
-                    if a.arity() == 1 {
-                        (a, b) = (words[a.address()], words[b.address()]);
-                        while a.shape() == shape && b.shape() == shape && nodes < LONGEST_CHAIN {
-                            (a, b, nodes) = (words[a.address()], words[b.address()], nodes + 1);
-                        }
-                        continue;
-                    }
-                    rest = Fields { left: a.address(), right: b.address(), count: a.arity() };
-                } else if a != b || !a.is_atom() {
-                    let are_data =
-                        a.orders_with(b) || a.tag() == tag::CONSTRUCTOR && b.tag() == tag::CONSTRUCTOR;
-                    break if are_data { Flat::Clash } else { Flat::Stopped };
-                }
-            } else {
-                // A newer variable is bound to an older one, which is less likely to need the trail.
-                let (variable, value) = match (state_a, state_b) {
-                    (Word::UNBOUND, Word::UNBOUND) if a != b => {
-                        if a.0 > b.0 {
-                            (a, b)
-                        } else {
-                            (b, a)
-                        }
-                    }
-                    (Word::UNBOUND, Word::ZERO) if b.is_atom() => (a, b),
-                    (Word::ZERO, Word::UNBOUND) if a.is_atom() => (b, a),
-                    _ => break Flat::Stopped,
-                };
-                if !may_bind || trail.len() == trail.capacity() {
-                    break Flat::Stopped;
-                }
-                if variable.address() < *barrier {
-                    trail.push(TrailEntry { address: variable.address(), previous: Word::UNBOUND });
-                }
-                words[variable.address()] = value;
-                bindings += 1;
-            }
-            if rest.count == 0 {
-                break Flat::Unified;
-            }
-            (a, b) = (words[rest.left], words[rest.right]);
-            rest = Fields { left: rest.left + 1, right: rest.right + 1, count: rest.count - 1 };
-        };
-        self.statistics.bindings += bindings as u64;
-        self.tentative.changes += bindings;
-        if matches!(result, Flat::Stopped) {
-            self.unfinished = (a, b, rest);
-        }
-        (result, (nodes / NODES_PER_STEP) as i64)
     }
 }

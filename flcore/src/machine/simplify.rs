@@ -4,11 +4,11 @@
 //! The paper rewrites the whole call before each narrowing step, and needs terminating rules. Here a
 //! call has one *test* for each rule: a thunk that matches the rule and yields its right-hand side as
 //! a closure. The tests are evaluated [tentatively](super::tentative), in turns, so one that never ends
-//! does no harm. When none can go on, the call narrows under a *watch*. After each binding the tests of
-//! all watches get another turn from where they stood, and one that succeeds cuts the narrowing short.
+//! does no harm. When none can go on, the call narrows under a *watch*. After each binding the tests that
+//! [depend](super::dependents) on it go on from where they stood, and one that succeeds cuts the narrowing short.
 
 use super::code::Slot;
-use super::tentative::Prospect;
+use super::pause::Prospect;
 use super::word::{Kind, Word};
 use super::{Machine, Step, Stop, builtin};
 
@@ -16,7 +16,7 @@ use super::{Machine, Step, Stop, builtin};
 const TESTS: Slot = 0;
 /// In `simplify`: the closure that narrows the call.
 const BODY: Slot = 1;
-/// In `simplify`: whether the tests cover all rules.
+/// In `simplify`: whether the tests cover all rules, or a closure that starts over and has that last.
 const COVERS: Slot = 2;
 /// In `retry`: the watches still to be tried.
 const WATCHES: Slot = 1;
@@ -39,6 +39,11 @@ const FAIR_ROUNDS: usize = 256;
 impl Machine {
     /// [`Runtime::Turns`](super::code::Runtime): runs the tests until there is an outcome.
     pub(super) fn turns(&mut self) -> Step {
+        if self.is_unasked() {
+            return Err(Stop::Stuck);
+        } else if !self.is_tentative() {
+            self.see_to_stale()?;
+        }
         let outcome = loop {
             let progress = self.slot(PROGRESS).as_count();
             if let Some((test, rest)) = self.heap.uncons(self.slot(CURSOR)) {
@@ -64,7 +69,13 @@ impl Machine {
             }
             self.set(CURSOR, self.slot(TESTS));
             if narrows {
-                self.commit()?;
+                if self.is_tentative() {
+                    self.blame_tests(self.slot(TESTS));
+                    if self.slot(COVERS).is(Kind::Closure) {
+                        self.start_closure(self.slot(COVERS));
+                    }
+                    return Err(Stop::Stuck);
+                }
                 break STUCK;
             }
             if !running {
@@ -90,7 +101,7 @@ impl Machine {
         while let Some((test, rest)) = self.heap.uncons(tests) {
             match self.prospect(test) {
                 Prospect::Value(_) | Prospect::Runnable(_) => running = true,
-                Prospect::Stuck => stuck = true,
+                Prospect::Stuck(_) => stuck = true,
                 Prospect::Failed => {}
             }
             tests = rest;
@@ -98,66 +109,109 @@ impl Machine {
         (running, stuck)
     }
 
+    /// Makes the stuck tests the causes of being stuck. Returns whether all others have failed.
+    fn blame_tests(&mut self, mut tests: Word) -> bool {
+        let mut is_settled = true;
+        while let Some((test, rest)) = self.heap.uncons(tests) {
+            match self.prospect(test) {
+                Prospect::Stuck(signal)
+                    if self.tentative.causes.iter().rev().take(4).any(|&cause| cause == signal) => {}
+                Prospect::Stuck(signal) => self.tentative.causes.push(signal),
+                Prospect::Failed => {}
+                Prospect::Value(_) | Prospect::Runnable(_) => is_settled = false,
+            }
+            tests = rest;
+        }
+        is_settled
+    }
+
+    /// Lets a watch wait until one of its tests is no longer stuck.
+    fn arm(&mut self, watch: Word) {
+        if !self.blame_tests(self.scope(watch).subject) {
+            self.add_to(self.agenda.due, watch);
+        }
+        let signal = self.heap.variable();
+        self.depend_on_causes(watch, signal);
+    }
+
+    /// Takes the tests of a call that has been reduced out of the queues in which they stand.
+    pub(super) fn retire(&mut self, mut tests: Word) {
+        while let Some((test, rest)) = self.heap.uncons(tests) {
+            if let Prospect::Stuck(signal) = self.prospect(test)
+                && !self.heap.field(self.heap.resolve(test), 2).is(Kind::Borrowed)
+            {
+                self.heap.write(signal, Word::TRUE);
+            }
+            tests = rest;
+        }
+    }
+
     /// [`Runtime::Watch`](super::code::Runtime): acts on the outcome of a call's tests. It goes on to
     /// the next instruction if the call must narrow and there is nothing to watch.
     pub(super) fn watch(&mut self) -> Step {
+        let covers = match self.slot(COVERS) {
+            restart if restart.is(Kind::Closure) => self.heap.field(restart, restart.size() - 1),
+            covers => covers,
+        };
         match self.slot(OUTCOME) {
-            ALL_FAILED if self.slot(COVERS) == Word::TRUE => return Err(Stop::Fail),
+            ALL_FAILED if covers == Word::TRUE => return Err(Stop::Fail),
             ALL_FAILED => self.pc = self.pc.next(),
             STUCK => {
-                let watch = self.open_scope(Kind::Watch, self.slot(TESTS), self.slot(COVERS));
-                let mut others = self.threads.watches;
-                while let Some((_, rest)) =
-                    self.heap.uncons(others).filter(|&(newest, _)| !self.is_open(newest))
-                {
-                    others = rest;
-                }
-                self.threads.watches = self.heap.cons(watch, others);
+                let watch = self.open_scope(Kind::Watch, self.slot(TESTS), covers);
+                self.arm(watch);
                 self.start_closure(self.slot(BODY));
             }
-            right_side => self.start_closure(right_side),
+            right_side => {
+                self.retire(self.slot(TESTS));
+                self.start_closure(right_side);
+            }
         }
         Ok(())
     }
 
-    /// Makes a thread that tries the open watches, outermost first, and forgets the others.
+    /// Makes a thread that tries the watches that are due.
     pub(super) fn schedule_retry(&mut self) {
-        let (mut oldest_first, mut any_closed) = (Word::NIL, false);
-        let mut watches = self.threads.watches;
-        while let Some((watch, rest)) = self.heap.uncons(watches) {
-            if self.is_open(watch) {
-                oldest_first = self.heap.cons(watch, oldest_first);
-            } else {
-                any_closed = true;
-            }
-            watches = rest;
+        let slots = [Word::NIL, Word::NIL, Word::NIL, Word::NIL, Word::ZERO, STUCK];
+        self.spawn(builtin::code().retry, slots, Word::NIL);
+    }
+
+    /// Takes the watches that are due, as a list that starts with the outermost.
+    fn take_due(&mut self) -> Word {
+        let (mut due, mut watches) =
+            (self.heap.content(self.agenda.due), std::mem::take(&mut self.arguments));
+        self.heap.write(self.agenda.due, Word::NIL);
+        watches.clear();
+        while let Some((watch, rest)) = self.heap.uncons(due) {
+            watches.push(watch);
+            due = rest;
         }
-        if any_closed {
-            (self.threads.watches, watches) = (Word::NIL, oldest_first);
-            while let Some((watch, rest)) = self.heap.uncons(watches) {
-                self.threads.watches = self.heap.cons(watch, self.threads.watches);
-                watches = rest;
-            }
-        }
-        if oldest_first != Word::NIL {
-            self.spawn(
-                builtin::code().retry,
-                [Word::NIL, oldest_first, Word::NIL, Word::NIL, Word::ZERO, STUCK],
-                Word::NIL,
-            );
-        }
+        watches.sort_unstable_by_key(|&watch| self.scope(watch).ticket.0);
+        let list = watches.iter().rfold(Word::NIL, |rest, &watch| self.heap.cons(watch, rest));
+        self.arguments = watches;
+        list
     }
 
     /// [`Runtime::NextWatch`](super::code::Runtime): acts on the outcome for one watch, and sets up
     /// the tests of the next.
     pub(super) fn next_watch(&mut self) -> Step {
         let (code, watch, outcome) = (builtin::code(), self.slot(WATCH), self.slot(OUTCOME));
-        if outcome != STUCK && self.is_open(watch) {
+        self.set(WATCH, Word::NIL);
+        if watch == Word::NIL {
+            self.tentative.wanted_at = self.tentative.choices;
+            self.see_to_stale()?;
+            let due = self.take_due();
+            self.set(WATCHES, due);
+        } else if outcome == STUCK {
+            self.arm(watch);
+        } else if self.is_open(watch) {
             let scope = self.scope(watch);
+            if outcome != STILL_RUNNING {
+                self.retire(scope.subject);
+            }
             self.cut(watch, |machine, narrowing| match outcome {
                 // The call starts over, so that the thunks that its narrowing holds get turns too.
                 STILL_RUNNING => {
-                    machine.saved_start(code.simplify, [scope.subject, narrowing, scope.covers], scope.next)
+                    machine.saved_start(code.simplify, [scope.subject, narrowing, scope.detail], scope.next)
                 }
                 right_side => machine.saved_start(code.call, [right_side], scope.next),
             });

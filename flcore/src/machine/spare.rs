@@ -40,6 +40,7 @@ impl Buffers {
 
 impl Drop for Machine {
     fn drop(&mut self) {
+        self.return_heap();
         let is_small = self.heap.words.capacity().max(self.stack.capacity()) <= MOST_KEPT;
         if is_small && [self.heap.trail.capacity(), self.choices.capacity()] == [FIRST_ENTRIES; 2] {
             self.heap.trail.clear();

@@ -7,6 +7,7 @@
 //! nor waits pays for none of this.
 
 use super::code::{NO_SLOT, Pc, Slot};
+use super::heap::{Heap, TrailEntry};
 use super::word::{Kind, Word, tag};
 use super::words::Words;
 use super::{Machine, Step, Stop, builtin};
@@ -56,11 +57,11 @@ impl Link {
     pub const UPDATE: u64 = 1;
     /// The frame is the first of a [tentative](super::tentative) evaluation.
     pub const MARK: u64 = 2;
-    /// With [`Self::MARK`]: that evaluation is the test of a simplification rule.
-    pub const TEST: u64 = 4;
+    /// With [`Self::MARK`]: that evaluation lasts one turn. It is a test, unless it is [`Self::UNASKED`].
+    pub const TURN: u64 = 4;
     /// The caller is frozen.
     pub const BOTTOM: u64 = 8;
-    /// With [`Self::TEST`]: it is only timed like a test, and is really a speculation.
+    /// With [`Self::TURN`]: the machine is working [ahead](super::ahead).
     pub const UNASKED: u64 = 16;
     pub const ANY: u64 = 15;
 
@@ -188,7 +189,10 @@ impl Machine {
     #[inline(always)]
     pub(super) fn open_thunk(&mut self, thunk: Word) {
         self.pc = Pc::from_word(self.heap.content(thunk));
-        for index in 0..usize::from(self.pc.get().arity) {
+        // The heap has slack for these three, and most thunks have no more.
+        let first = [1, 2, 3].map(|index| self.heap.words[thunk.address() + index]);
+        self.stack.write(self.fp, first);
+        for index in first.len()..usize::from(self.pc.get().arity) {
             self.stack[self.fp + index] = self.heap.field(thunk, index + 1);
         }
         self.fuel -= 1;
@@ -287,9 +291,9 @@ impl Machine {
         frame
     }
 
-    /// The last frame of a thread: a built-in procedure of a result that is awaited, and of `second`.
-    pub(super) fn saved_return(&mut self, entry: Pc, second: Word) -> Word {
-        self.heap.object(Kind::Frame, [Word::NIL, entry.to_word(), Contents::new(entry, 0).0, second])
+    /// The last frame of a thread: a built-in procedure of a result that is awaited, and of two more words.
+    pub(super) fn saved_return(&mut self, entry: Pc, [second, third]: [Word; 2]) -> Word {
+        self.heap.object(Kind::Frame, [Word::NIL, entry.to_word(), Contents::new(entry, 0).0, second, third])
     }
 
     /// Makes a saved frame the current one. Returns the slot that awaits a result.
@@ -317,34 +321,59 @@ impl Machine {
     /// Freezes everything below the current frame.
     #[inline(always)]
     pub(super) fn freeze(&mut self) {
-        debug_assert_eq!(self.tentative.mark, 0);
+        debug_assert!(!self.is_tentative());
         let link = self.link(self.fp);
         if link.has(Link::UPDATE) || !link.has(Link::BOTTOM) {
             self.freeze_callers();
         }
     }
 
+    #[inline(never)]
     fn freeze_callers(&mut self) {
-        let rest = self.frozen;
-        let mut last: Option<Word> = None;
-        let mut append = |machine: &mut Self, frame: Word| match last.replace(frame) {
-            Some(previous) => machine.heap[previous.address()] = frame,
-            None => machine.frozen = frame,
-        };
-        let mut fp = self.fp;
-        loop {
-            if self.link(fp).has(Link::UPDATE) {
-                let thunk = self.link_operand(fp);
-                self.heap.black_hole(thunk);
-                let update = self.heap.object(Kind::Update, [rest, thunk]);
-                append(self, update);
+        // No frame takes more room in the heap than on the stack, apart from two words for an update.
+        self.heap.make_room(self.fp + self.fp / LINK_SIZE * 2);
+        let (mut fp, mut first) = (self.fp, Word::ZERO);
+        let (mut top, barrier, rest) = (self.heap.top, self.heap.barrier, self.frozen);
+        let (stack, Heap { words, trail, .. }) = (&mut self.stack, &mut self.heap);
+        let mut last = 0;
+        let mut append = |words: &mut Words, frame: Word| {
+            if last == 0 {
+                first = frame
+            } else {
+                words[last] = frame
             }
-            let Some(caller) = self.caller(fp) else { break };
-            let frame = self.save(caller, rest);
-            append(self, frame);
-            fp = caller.fp;
+            last = frame.address();
+        };
+        loop {
+            let link = Link(stack[fp - 1]);
+            if link.has(Link::UPDATE) {
+                let thunk = stack[fp - 3];
+                let (address, previous) = (thunk.address(), words[thunk.address()]);
+                if previous.is_thunk() {
+                    if address < barrier {
+                        trail.push(TrailEntry { address, previous });
+                    }
+                    words[address] = Word::BLACK_HOLE;
+                }
+                words.write(top, [rest, thunk]);
+                append(words, Word::object(Kind::Update, 2).at(top));
+                top += 2;
+            }
+            if link.has(Link::BOTTOM) {
+                break;
+            }
+            let (pc, start) = (Pc::from_return_address(stack[fp - 2]), top);
+            fp -= link.distance();
+            words.write(top, [rest, pc.to_word(), Contents::new(pc, link.dst()).0]);
+            top += FRAME_HEADER;
+            pc.for_each_live(link.dst(), |slot| {
+                words[top] = stack[fp + slot];
+                top += 1;
+            });
+            append(words, Word::object(Kind::Frame, top - start).at(start));
         }
-        self.stack[self.fp - 1] = Link::new(0, 0, Link::BOTTOM).0;
+        stack[self.fp - 1] = Link::new(0, 0, Link::BOTTOM).0;
+        (self.heap.top, self.frozen) = (top, first);
     }
 
     /// The whole current computation as a chain, to go on at `pc`.

@@ -1,6 +1,7 @@
 //! Lazy lists that come from outside the heap: those of `values(e)`, and of `extern` functions.
 //!
-//! An inner search is a machine of its own, which gets a copy of what `e` uses. Each value is
+//! An inner search is a machine of its own, which gets a copy of what `e` uses, or a [shelf](super::shelf) with it.
+//! Each value is
 //! remembered with the rest of its stream, so the list is the same when backtracking reads it again.
 //! One loop drives all nested machines, so their depth takes nothing from the host's stack.
 
@@ -8,6 +9,8 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::hosts::HostValue;
+use super::patience::Patience;
+use super::shelf::Shelves;
 use super::word::Word;
 use super::{Event, Lease, Limits, Machine, Parcel, Step, Stop, builtin};
 use crate::error::{Limit, RuntimeError};
@@ -125,7 +128,8 @@ impl Machine {
                     let waits_tentatively = machine.is_tentative();
                     let mut state = stream.state();
                     match std::mem::replace(&mut *state, State::Running) {
-                        State::Search(inner) => {
+                        State::Search(mut inner) => {
+                            inner.unpark();
                             nest.tentative.extend(waits_tentatively.then_some(depth));
                             nest.levels.push((stream.clone(), inner));
                         }
@@ -172,7 +176,12 @@ impl Machine {
                 let value = self.export(self.value());
                 self.abandon();
                 let lease = self.lease_for(&value);
-                let rest = if self.choices.is_empty() { State::End } else { State::Search(self) };
+                let rest = if self.choices.is_empty() {
+                    State::End
+                } else {
+                    self.park();
+                    State::Search(self)
+                };
                 State::Item { value, rest: Stream::new(rest), _lease: lease }
             }
             Event::Suspended => State::Suspended,
@@ -187,17 +196,18 @@ impl Machine {
         lease
     }
 
-    /// Keeps speculation away from work that it could not pause.
-    fn refuse_speculation(&self) -> Step {
-        if self.is_speculating() { Err(Stop::Stuck) } else { Ok(()) }
-    }
-
     /// [`Runtime::Encapsulate`](super::code::Runtime): turns the closure in slot 0, which has no
     /// thunks or variables, into the stream of its values.
     pub(super) fn encapsulate(&mut self) -> Step {
-        self.refuse_speculation()?;
-        let parcel = self.export(self.slot(0));
-        let mut inner = Self::blank(self.executable.clone(), self.account().clone());
+        self.defer_if_early()?;
+        let (parcel, uses_shelf) = self.export_inwards(self.slot(0));
+        let shelf = self.shelves.above.clone().filter(|_| uses_shelf);
+        let lent = shelf.as_ref().map(|shelf| shelf.lend(None));
+        self.fuel -= lent.as_ref().map_or(0, |(.., copied)| *copied as i64 / 64);
+        let heap = lent.map(|(words, floor, _)| (words, floor));
+        let mut inner = Self::blank(self.executable.clone(), self.account().clone(), heap);
+        inner.shelves = shelf.map(Shelves::on).unwrap_or_default();
+        inner.tentative.patience = Patience::new(self.tentative.patience.is_lazy);
         if let Some(words) = self.policy.stress {
             inner.collect_every(words);
         }
@@ -221,7 +231,7 @@ impl Machine {
         };
         let mut state = stream.state();
         if let State::Host(values) = &mut *state {
-            self.refuse_speculation()?;
+            self.defer_if_early()?;
             self.fuel -= super::HOST_CALL_STEPS;
             *state = match values.next(&self.executable.interface) {
                 Some(Ok(value)) => {
@@ -234,10 +244,11 @@ impl Machine {
         }
         match &*state {
             State::Search(_) | State::Running => {
-                self.refuse_speculation()?;
+                self.defer_if_early()?;
                 Err(self.report(Event::Needs(stream.clone())))
             }
             State::Item { value, rest, .. } => {
+                self.fuel -= value.image.words.len() as i64 / 16;
                 let (head, rest) = (self.unpack(value), self.add_stream(rest.clone()));
                 let tail = self.heap.put(Word::REFERENCE, [builtin::code().pull.to_thunk(), rest]);
                 let list = self.heap.cons(head, tail);
@@ -258,7 +269,7 @@ impl Machine {
     /// [`Runtime::CallHost`](super::code::Runtime): slots `[tuple of ground arguments, function]`. For
     /// many values, it goes on with their lazy list in slot 0.
     pub(super) fn call_host(&mut self) -> Step {
-        self.refuse_speculation()?;
+        self.defer_if_early()?;
         let (tuple, function) = (self.slot(0), FunctionId::new(self.slot(1).as_count()));
         let arguments: Vec<Word> =
             (0..tuple.field_count()).map(|index| self.heap.field(tuple, index)).collect();

@@ -132,13 +132,16 @@ impl Machine {
     #[inline(never)]
     pub(super) fn unify(&mut self, dst: Slot, mut a: Word, mut b: Word, rest: Fields) -> Step {
         let mut walk = Walk { current: rest, ..Walk::new(&mut self.pending) };
+        let mut shared = None;
         let end = loop {
             (a, b) = (self.heap.resolve(a), self.heap.resolve(b));
             if a.tag() == tag::CONSTRUCTOR && b.tag() == tag::CONSTRUCTOR {
                 if a.shape() != b.shape() {
                     break End::Clash;
                 }
-                if a.arity() != 0 && !walk.descend(&mut self.pending, &self.heap, a, b, a.arity()) {
+                if self.must_compare(a, b, &mut shared)
+                    && !walk.descend(&mut self.pending, &self.heap, a, b, a.arity())
+                {
                     break End::At;
                 }
             } else if a.is_reference() || b.is_reference() {
@@ -169,11 +172,31 @@ impl Machine {
         if matches!(end, End::At) {
             walk.set_aside(&mut self.pending);
         }
-        self.fuel -= walk.finish(&mut self.pending);
+        self.finish_walk(walk, shared);
         match end {
             End::At => self.unify_slowly(dst, a, b),
             end => self.conclude(dst, end),
         }
+    }
+
+    /// Whether the fields of two constructors of one shape have to be visited. `shared` becomes the first
+    /// node that is compared with itself.
+    #[inline(always)]
+    fn must_compare(&self, a: Word, b: Word, shared: &mut Option<Word>) -> bool {
+        if a == b && a.arity() != 0 {
+            shared.get_or_insert(a);
+            return !self.known.has(a.address());
+        }
+        a.arity() != 0
+    }
+
+    /// Counts the steps of a walk, and spares the next one what is [known](super::known) from `root`.
+    #[inline(always)]
+    fn finish_walk(&mut self, walk: Walk, root: Option<Word>) {
+        if let Some(root) = root {
+            self.learn_from(root, walk.visited);
+        }
+        self.fuel -= walk.finish(&mut self.pending);
     }
 
     #[inline(always)]
@@ -213,14 +236,15 @@ impl Machine {
 
     /// The occurs check. If it stops at a thunk, its trace holds the way there.
     #[inline(always)]
-    fn scan(&mut self, variable: Word, mut value: Word) -> Option<End> {
+    fn scan(&mut self, variable: Word, root: Word) -> Option<End> {
+        let mut value = root;
         let mut walk = Walk::new(&mut self.scanned);
         // One bit for each node is cheap enough to start long before a walk would remember pairs.
         let (mut seen, bound) = (Vec::<u64>::new(), 256 + self.heap.top / 64);
         let obstacle = loop {
             value = self.heap.resolve(value);
             if value.tag() == tag::CONSTRUCTOR {
-                let mut is_new = value.arity() != 0;
+                let mut is_new = value.arity() != 0 && !self.known.has(value.address());
                 if is_new && walk.visited > bound {
                     seen.resize(self.heap.top.div_ceil(64), 0);
                     let (block, bit) = (&mut seen[value.address() / 64], 1 << (value.address() % 64));
@@ -243,6 +267,7 @@ impl Machine {
                 None => break None,
             }
         };
+        self.learn_from(root, walk.visited);
         self.fuel -= walk.finish(&mut self.scanned);
         obstacle
     }
@@ -259,7 +284,13 @@ impl Machine {
             self.note_demand(needed);
             self.demand(Slot::from(needed != a))?;
         } else if a.is_reference() || b.is_reference() {
-            self.commit()?;
+            if self.is_tentative() {
+                let both = (a.is_reference() && b.is_reference()).then_some(self.agenda.aliasing);
+                self.tentative
+                    .causes
+                    .extend([a, b].into_iter().filter(|side| side.is_reference()).chain(both));
+                return Err(Stop::Stuck);
+            }
             self.bind_outline(a, b);
         }
         Ok(())
@@ -329,7 +360,7 @@ impl Machine {
 
     /// [`Op::Order`](super::code::Op).
     pub(super) fn order(&mut self, dst: Slot, mut a: Word, mut b: Word) -> Step {
-        let mut walk = Walk::new(&mut self.pending);
+        let (mut walk, mut shared) = (Walk::new(&mut self.pending), None);
         let end = loop {
             (a, b) = (self.heap.resolve(a), self.heap.resolve(b));
             let end = if a.is_reference() || b.is_reference() {
@@ -339,8 +370,9 @@ impl Machine {
             } else if a.shape() != b.shape() {
                 decided(a.shape().cmp(&b.shape()))
             } else {
-                (a.arity() != 0 && !walk.descend(&mut self.pending, &self.heap, a, b, a.arity()))
-                    .then_some(End::At)
+                (self.must_compare(a, b, &mut shared)
+                    && !walk.descend(&mut self.pending, &self.heap, a, b, a.arity()))
+                .then_some(End::At)
             };
             if let Some(end) = end {
                 break end;
@@ -351,7 +383,7 @@ impl Machine {
             }
         };
         walk.set_aside(&mut self.pending);
-        self.fuel -= walk.finish(&mut self.pending);
+        self.finish_walk(walk, shared);
         let End::At = end else { return self.conclude(dst, end) };
         let code = builtin::code();
         self.spill(dst, code.order_next, code.order, (a, b));
@@ -368,14 +400,15 @@ impl Machine {
     }
 
     /// [`Op::Normalize`](super::code::Op).
-    pub(super) fn normalize(&mut self, depth: Depth, dst: Slot, mut word: Word) -> Step {
-        let mut walk = Walk::new(&mut self.pending);
+    pub(super) fn normalize(&mut self, depth: Depth, dst: Slot, root: Word) -> Step {
+        let (mut walk, mut word) = (Walk::new(&mut self.pending), root);
         let stopped = loop {
             word = self.heap.resolve(word);
             let goes_on = if word.is_reference() {
                 depth != Depth::Ground && self.heap.content(word).is_unbound()
             } else if word.tag() == tag::CONSTRUCTOR || depth != Depth::Data && word.is(Kind::Closure) {
                 word.field_count() == 0
+                    || self.known.has(word.address())
                     || walk.descend(&mut self.pending, &self.heap, word, word, word.field_count())
             } else {
                 true
@@ -389,7 +422,7 @@ impl Machine {
             }
         };
         walk.set_aside(&mut self.pending);
-        self.fuel -= walk.finish(&mut self.pending);
+        self.finish_walk(walk, Some(root));
         if !stopped {
             return self.deliver(dst, Word::TRUE);
         }

@@ -10,6 +10,8 @@
 use std::collections::HashSet;
 
 use super::code::Pc;
+use super::heap::Heap;
+use super::structure::NODES_PER_STEP;
 use super::word::{Kind, Word, tag};
 use super::{Event, Machine, Stop};
 
@@ -19,18 +21,48 @@ pub(super) struct Threads {
     pub running: Word,
     /// A list of the threads to run when this one waits or ends: mostly binders that were interrupted.
     pub ready: Word,
-    /// A list of [`Kind::Watch`] scopes, newest first.
-    pub watches: Word,
+    /// The number of open [`Kind::Watch`] scopes.
+    pub watches: u32,
+    /// The number of open [`Kind::Join`] scopes after which the branch could go on with `false`.
+    pub joins: u32,
 }
 
 /// The fields of a [`Kind::Waiter`].
-mod waiter {
+pub(super) mod waiter {
     pub const NEXT: usize = 0;
-    /// A thread, a join, or another queue, taken over when two variables became one.
+    /// A thread, a join, a [dependent](crate::machine::dependents), or another queue that was taken over.
     pub const WHO: usize = 1;
+    /// For a dependent, its signal.
     pub const FRAMES: usize = 2;
+    /// For a dependent, the empty list.
     pub const CELL: usize = 3;
     pub const TICKET: usize = 4;
+}
+
+/// A walk over the entries of a queue, and of those that it has taken over.
+pub(super) struct Queue {
+    next: Word,
+    merged: Vec<Word>,
+}
+
+impl Queue {
+    #[inline(always)]
+    pub fn new(newest: Word) -> Self {
+        Self { next: newest, merged: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self, heap: &Heap) -> Option<Word> {
+        loop {
+            let entry = if self.next == Word::NIL { self.merged.pop()? } else { self.next };
+            self.next = heap.field(entry, waiter::NEXT);
+            match heap.field(entry, waiter::WHO) {
+                queue if queue.is(Kind::Waiter) && self.next == Word::NIL => self.next = queue,
+                queue if queue.is(Kind::Waiter) => self.merged.push(queue),
+                _ => return Some(entry),
+            }
+        }
+    }
 }
 
 impl Machine {
@@ -42,7 +74,7 @@ impl Machine {
         self.heap.write(variable, value);
         self.statistics.bindings += 1;
         self.tentative.changes += 1;
-        if state != Word::UNBOUND || self.threads.watches != Word::NIL {
+        if state != Word::UNBOUND || self.threads.watches != 0 {
             self.announce(state, true);
         }
     }
@@ -54,6 +86,11 @@ impl Machine {
         if queue != 0 {
             self.enqueue(older, Word::WAITER.at(queue), Word::NIL);
             self.heap.write(newer, Word::UNBOUND);
+        }
+        let stuck = self.heap.content(self.agenda.aliasing);
+        if stuck != Word::UNBOUND {
+            self.heap.write(self.agenda.aliasing, Word::UNBOUND);
+            self.wake(first_entry(stuck));
         }
         self.bind(newer, older);
     }
@@ -72,30 +109,37 @@ impl Machine {
     }
 
     /// Notes what must run, before this thread goes on, now that a cell has left `state`.
-    #[cold]
+    #[inline(never)]
     fn announce(&mut self, state: Word, retry: bool) {
-        let mut woken = std::mem::take(&mut self.woken);
-        let start = woken.len();
-        woken.extend(self.queue(state));
-        woken[start..].sort_unstable_by_key(|&entry| self.heap.field(entry, waiter::TICKET).0);
-        self.woken = woken;
-        self.retry_due |= retry && self.threads.watches != Word::NIL;
+        self.wake(first_entry(state));
+        if retry && self.threads.watches != 0 {
+            self.tentative.wanted_at = self.tentative.choices;
+            let is_empty = |list: Word| self.heap.content(list) == Word::NIL;
+            self.retry_due |=
+                !self.woken.is_empty() || !is_empty(self.agenda.stale) || !is_empty(self.agenda.due);
+        }
         self.attention = self.retry_due || !self.woken.is_empty();
     }
 
-    /// The entries in the queue of a cell in this state.
-    fn queue(&self, state: Word) -> impl Iterator<Item = Word> {
-        let (mut next, mut merged) = (first_entry(state), Vec::new());
-        std::iter::from_fn(move || {
-            loop {
-                let entry = if next == Word::NIL { merged.pop()? } else { next };
-                next = self.heap.field(entry, waiter::NEXT);
-                match self.heap.field(entry, waiter::WHO) {
-                    queue if queue.is(Kind::Waiter) => merged.push(queue),
-                    _ => return Some(entry),
-                }
+    /// Notifies the dependents in a queue, and adds its other entries to those that are woken.
+    pub(super) fn wake(&mut self, queue: Word) {
+        let (start, mut stale, mut count) = (self.woken.len(), self.heap.content(self.agenda.stale), 0);
+        let mut queue = Queue::new(queue);
+        while let Some(entry) = queue.next(&self.heap) {
+            count += 1;
+            if self.is_dependent(entry) {
+                stale = self.notify_dependent(entry, stale);
+            } else {
+                self.woken.push(entry);
             }
-        })
+        }
+        if stale != self.heap.content(self.agenda.stale) {
+            self.heap.write(self.agenda.stale, stale);
+        }
+        self.fuel -= (count / NODES_PER_STEP) as i64;
+        if let woken @ [_, _, ..] = &mut self.woken[start..] {
+            woken.sort_unstable_by_key(|&entry| self.heap.field(entry, waiter::TICKET).0);
+        }
     }
 
     pub(super) fn enqueue(&mut self, cell: Word, who: Word, frames: Word) -> Word {
@@ -117,6 +161,12 @@ impl Machine {
     pub(super) fn wait_at(&mut self, cell: Word, resume: Pc) -> Stop {
         self.pc = resume;
         if self.is_tentative() {
+            if self.is_unasked() && !self.heap.content(cell).is_unbound() {
+                return self.stop_overtaking();
+            } else if !self.is_testing() {
+                return Stop::Stuck;
+            }
+            self.tentative.causes.push(cell);
             let state = self.heap.content(cell);
             if state.shape() == Word::BLACK_HOLE.shape() {
                 self.heap.write(cell, Word::WANTED_HOLE.at(state.address()));
@@ -194,8 +244,9 @@ impl Machine {
         if state.tag() != tag::STATE || state.is_unbound() {
             return None;
         }
-        let mut entries =
-            self.queue(state).filter(|&entry| self.heap.field(entry, waiter::FRAMES) == Word::NIL);
+        let mut queue = Queue::new(first_entry(state));
+        let mut entries = std::iter::from_fn(|| queue.next(&self.heap))
+            .filter(|&entry| self.heap.field(entry, waiter::FRAMES) == Word::NIL);
         entries
             .find_map(|entry| Some(self.heap.field(entry, waiter::WHO)).filter(|who| who.is(Kind::Mutable)))
     }
@@ -238,6 +289,6 @@ impl Machine {
 }
 
 /// The newest entry of the queue of a cell in this state.
-fn first_entry(state: Word) -> Word {
+pub(super) fn first_entry(state: Word) -> Word {
     if state.address() == 0 { Word::NIL } else { Word::WAITER.at(state.address()) }
 }

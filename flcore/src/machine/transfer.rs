@@ -3,6 +3,7 @@
 use super::Machine;
 use super::code::Image;
 use super::hosts::HostValue;
+use super::shelf::SHELVED;
 use super::word::{Address, Kind, Word, tag};
 use crate::term::{Term, Var};
 
@@ -14,7 +15,10 @@ pub(crate) struct Parcel {
 }
 
 /// Heap words that stand aside for forwarding words during one traversal.
-type Displaced = Vec<(Address, Word)>;
+pub(super) type Displaced = Vec<(Address, Word)>;
+
+/// A buffer of more entries than this is not kept for the next traversal.
+const MOST_KEPT: usize = 256;
 
 /// The words at a pointer in evaluated data, where every cell is an unbound variable.
 fn extent(pointer: Word) -> usize {
@@ -27,12 +31,19 @@ impl Machine {
     }
 
     pub(super) fn load(&mut self, image: &Image, hosts: &[HostValue]) -> Word {
-        let hosts: Vec<Word> = hosts.iter().map(|value| self.hosts.add(value.clone())).collect();
+        if image.root.is_atom() {
+            return image.root;
+        }
+        let hosts: Vec<Word> = match hosts {
+            [] => Vec::new(),
+            _ => hosts.iter().map(|value| self.hosts.add(value.clone())).collect(),
+        };
         let start = self.heap.allocate(image.words.len());
         let relocate = |word: Word| match word.tag() {
             tag::HOST => hosts[word.address()],
-            _ if extent(word) != 0 => word.at(word.address() + start - 1),
-            _ => word,
+            _ if extent(word) == 0 => word,
+            _ if word.address() & SHELVED != 0 => word.at(word.address() & !SHELVED),
+            _ => word.at(word.address() + start - 1),
         };
         self.heap.words[start..self.heap.top]
             .iter_mut()
@@ -62,24 +73,63 @@ impl Machine {
         (first.tag() == tag::FORWARD).then(|| first.address())
     }
 
-    fn put_back(&mut self, displaced: Displaced) {
-        displaced.into_iter().for_each(|(address, word)| self.heap[address] = word);
+    fn put_back(&mut self, mut displaced: Displaced) {
+        displaced.drain(..).for_each(|(address, word)| self.heap[address] = word);
+        if displaced.capacity() <= MOST_KEPT {
+            self.displaced = displaced;
+        }
     }
 
     /// Copies data that is evaluated throughout, inside closures too.
     pub(super) fn export(&mut self, root: Word) -> Parcel {
-        let mut parcel = Parcel::default();
-        let mut displaced = Displaced::new();
+        match self.heap.resolve(root) {
+            root if root.is_atom() => Parcel { image: Image { root, words: Vec::new() }, hosts: Vec::new() },
+            root => self.export_unless(root, |_, _| false).0,
+        }
+    }
+
+    /// The same for an inner search. Also returns whether the parcel refers to the [shelf](super::shelf).
+    pub(super) fn export_inwards(&mut self, root: Word) -> (Parcel, bool) {
+        let is_known =
+            |machine: &Self, node: Word| node.tag() == tag::CONSTRUCTOR && machine.known.has(node.address());
+        let (mut parcel, left) = self.export_unless(root, is_known);
+        if !left.is_empty() {
+            self.review_shelf();
+        }
+        for &index in &left {
+            parcel.image.words[index] = self.shelve(parcel.image.words[index]);
+        }
+        (parcel, !left.is_empty())
+    }
+
+    /// Leaves the fields that `stays` picks as they are in this heap, and returns where they are.
+    #[inline(always)]
+    fn export_unless(&mut self, root: Word, stays: impl Fn(&Self, Word) -> bool) -> (Parcel, Vec<usize>) {
+        let (mut parcel, mut left) = (Parcel::default(), Vec::new());
+        let mut displaced = std::mem::take(&mut self.displaced);
+        parcel.image.words = std::mem::take(&mut self.arguments);
+        parcel.image.words.clear();
         parcel.image.root = self.export_word(root, &mut parcel, &mut displaced);
         let mut next = 0;
-        while let Some(&word) = parcel.image.words.get(next) {
-            parcel.image.words[next] = self.export_word(word, &mut parcel, &mut displaced);
+        while let Some(word) = parcel.image.words.get(next).map(|&word| self.resolve_displaced(word)) {
+            parcel.image.words[next] = if extent(word) != 0 && stays(self, word) {
+                left.push(next);
+                word
+            } else {
+                self.export_word(word, &mut parcel, &mut displaced)
+            };
             next += 1;
         }
         self.put_back(displaced);
-        parcel
+        // A small parcel gets a vector of its exact size, and the one that has grown serves again.
+        if next <= MOST_KEPT {
+            let exact = parcel.image.words.clone();
+            self.arguments = std::mem::replace(&mut parcel.image.words, exact);
+        }
+        (parcel, left)
     }
 
+    #[inline(always)]
     fn export_word(&mut self, word: Word, parcel: &mut Parcel, displaced: &mut Displaced) -> Word {
         let word = self.resolve_displaced(word);
         if word.tag() == tag::HOST {
@@ -98,7 +148,7 @@ impl Machine {
             debug_assert!(self.heap.content(word).is_unbound());
             words.push(Word::UNBOUND);
         } else {
-            words.extend_from_slice(&self.heap.words[word.address()..word.address() + extent(word)]);
+            words.extend((0..extent(word)).map(|field| self.heap.field(word, field)));
         }
         self.displace(word, address, displaced);
         word.at(address)
@@ -118,7 +168,7 @@ impl Machine {
     /// Evaluated data as terms, with unbound variables numbered from left to right.
     pub fn read(&mut self, roots: &[Word]) -> Vec<Term> {
         let executable = self.executable.clone();
-        let mut displaced = Displaced::new();
+        let mut displaced = std::mem::take(&mut self.displaced);
         // One term for each displaced word.
         let mut nodes: Vec<Term> = Vec::new();
         let mut done: Vec<Term> = Vec::with_capacity(roots.len() + 2);

@@ -60,6 +60,8 @@ pub(crate) enum Kind {
     Waiter,
     /// One mutable word.
     Mutable,
+    /// The [signal](super::dependents) of another thunk than the one that holds this: `[signal]`.
+    Borrowed,
     /// The arguments of a goal, on their way into the heap.
     Arguments,
 }

@@ -9,5 +9,5 @@ mod terms;
 pub use crate::check::{Annotations, components};
 pub use externs::Parameter;
 pub use programs::{annotations, build, locate, prepare};
-pub use searches::{call, collect_every};
+pub use searches::{call, collect_every, without_speculation};
 pub use terms::{Splice, StaticSymbol, in_own_frame, to_opaque};

@@ -4,7 +4,8 @@
 
 pub use std::option::Option::{None, Some};
 
-pub use crate::machine::code::Pc;
+pub use crate::machine::code::{Pc, Purpose};
+pub use crate::machine::flat::Glance;
 pub use crate::machine::native::{Computed, Context, Ended, Native, Plain};
 pub use crate::machine::registers::{Registers, Slots};
 pub use crate::machine::word::Word;

@@ -1,4 +1,4 @@
-//! What the functions that `rules!` generates call, and a switch for tests.
+//! What the functions that `rules!` generates call, and switches for tests.
 
 use crate::{ConvertError, FromTerm, Query, Search, Term};
 
@@ -16,4 +16,9 @@ pub fn call<T: FromTerm, const N: usize>(
 /// Makes a search that has not begun collect garbage whenever `words` have been allocated.
 pub fn collect_every<T>(search: Search<T>, words: usize) -> Search<T> {
     search.collect_every(words)
+}
+
+/// Makes a search that has not begun evaluate no thunk before it is needed.
+pub fn without_speculation<T>(search: Search<T>) -> Search<T> {
+    search.without_speculation()
 }

@@ -82,6 +82,7 @@ struct Run {
     /// The time spent searching while there was a timeout.
     spent: Duration,
     stress: Option<usize>,
+    is_lazy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -129,6 +130,9 @@ impl Run {
         let mut machine = self.query.start(self.account.clone());
         if let Some(words) = self.stress {
             machine.collect_every(words);
+        }
+        if self.is_lazy {
+            machine.be_lazy();
         }
         machine
     }
@@ -221,6 +225,7 @@ impl Search {
             timeout: None,
             spent: Duration::ZERO,
             stress: None,
+            is_lazy: false,
         };
         Self { run, next: Run::next }
     }
@@ -363,6 +368,12 @@ impl<T> Search<T> {
     /// For testing the collector: collects whenever `words` have been allocated.
     pub(crate) fn collect_every(mut self, words: usize) -> Self {
         self.run.stress = Some(words);
+        self
+    }
+
+    /// For testing early evaluation against none.
+    pub(crate) fn without_speculation(mut self) -> Self {
+        self.run.is_lazy = true;
         self
     }
 }

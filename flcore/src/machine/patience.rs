@@ -1,0 +1,222 @@
+//! How much time and space [tentative](super::tentative) evaluation gets, and when it is not tried at all.
+
+use super::code::Purpose;
+use super::pause::Pause;
+use super::tentative::Mark;
+use super::word::Word;
+use super::{Machine, POLL_INTERVAL, Step, builtin};
+
+/// How many polls a speculation may last before any has run out of time.
+const FIRST_POLLS: u64 = 4;
+
+/// Up to this many polls, running out of time skips no speculation. What is skipped adds to the work of
+/// the next one, and a loop with long turns has to catch up with its accumulator.
+const TRUSTED_POLLS: u64 = 1024;
+
+/// No speculation lasts longer.
+const MOST_POLLS: u64 = 16 * TRUSTED_POLLS;
+
+/// A speculation may grow by this many words, and by as many as were live when it began.
+const LEAST_ROOM: usize = 1 << 15;
+
+/// It may take one part in this many of what the memory limit leaves.
+const SHARE_OF_SPARE: usize = 4;
+
+/// The most speculations that are skipped in a row.
+const MOST_SKIPPED: u64 = 1 << 20;
+
+/// A turn lasts one more poll for each this many words that the last one had to pause.
+const WORDS_PER_POLL: usize = 256;
+
+/// What is known of the probes of one instruction.
+#[derive(Clone, Copy, Debug, Default)]
+struct Site {
+    /// How many are still to be left out.
+    skip: u8,
+    /// How many were left out after the last that was stuck. It shrinks with each that is tried.
+    penalty: u8,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Patience {
+    /// Polls since the outermost timed mark was set.
+    pub age: u64,
+    /// The words that were live at the first of those polls.
+    live: usize,
+    /// The words that were live when the machine last began to work [ahead](super::ahead).
+    pub live_before_ahead: usize,
+    /// The polls that a speculation may last. It grows as they run out of time.
+    polls: u64,
+    /// Speculations still to be left as thunks. Endless ones thus cost a bounded share of the time.
+    pub skip: u64,
+    /// What `skip` was last set to.
+    skipped: u64,
+    /// Whether a speculation that was given up has ended since the last one was.
+    is_vindicated: bool,
+    /// Whether speculation may call the host, because the calls that it has put off were piling up.
+    pub trusts_host: bool,
+    /// For tests: nothing is evaluated before it is needed.
+    pub is_lazy: bool,
+    /// Polls left in the current turn.
+    turn: usize,
+    turn_length: usize,
+    /// The interrupted thunks that were resumed since the last poll.
+    pub resumed: u64,
+    sites: Vec<Site>,
+}
+
+impl Patience {
+    pub fn new(is_lazy: bool) -> Self {
+        Self {
+            age: 0,
+            live: 0,
+            live_before_ahead: 0,
+            polls: FIRST_POLLS,
+            skip: if is_lazy { u64::MAX } else { 0 },
+            skipped: 0,
+            is_vindicated: false,
+            trusts_host: false,
+            is_lazy,
+            turn: 0,
+            turn_length: 1,
+            resumed: 0,
+            sites: Vec::new(),
+        }
+    }
+
+    /// Forgets what was learnt about how long things take.
+    pub fn restart(&mut self) {
+        let mut sites = std::mem::take(&mut self.sites);
+        sites.clear();
+        *self = Self { sites, trusts_host: self.trusts_host, ..Self::new(self.is_lazy) };
+    }
+
+    /// Starts a turn of so many polls, or of the usual number.
+    pub fn start_turn(&mut self, polls: Option<usize>) {
+        self.turn = polls.unwrap_or(self.turn_length);
+    }
+
+    /// Notes that a probe was stuck. An instruction at which that is the rule soon makes few of them.
+    pub fn shun(&mut self, site: u32) {
+        let index = site as usize;
+        self.sites.resize(self.sites.len().max(index + 1), Site::default());
+        let Site { skip, penalty } = &mut self.sites[index];
+        *penalty = penalty.saturating_mul(4).saturating_add(2);
+        *skip = *penalty / 4;
+    }
+
+    /// Whether this probe is one of those to be left out.
+    #[inline(always)]
+    pub fn leaves_out(&mut self, site: u32) -> bool {
+        let Some(Site { skip, penalty }) = self.sites.get_mut(site as usize) else { return false };
+        let is_left_out = *skip != 0;
+        if is_left_out {
+            *skip -= 1;
+        } else {
+            *penalty /= 2;
+        }
+        is_left_out
+    }
+
+    /// Adapts to a speculation that was given up.
+    fn learn(&mut self, is_out_of_time: bool) {
+        let is_trusted =
+            std::mem::take(&mut self.is_vindicated) || is_out_of_time && self.polls < TRUSTED_POLLS;
+        if !is_trusted {
+            self.skipped = (16 * self.skipped).clamp(1, MOST_SKIPPED);
+            self.skip = self.skipped;
+        }
+        if is_out_of_time && (is_trusted || self.polls == TRUSTED_POLLS) {
+            self.polls = (4 * self.polls).min(MOST_POLLS);
+        }
+    }
+}
+
+impl Default for Patience {
+    fn default() -> Self {
+        Self::new(false)
+    }
+}
+
+impl Machine {
+    /// Whether a probe of something that could run is to be made.
+    pub(super) fn may_probe(&mut self, purpose: Purpose) -> bool {
+        let patience = &mut self.tentative.patience;
+        if matches!(purpose, Purpose::Guard | Purpose::Argument) && patience.skip != 0 {
+            patience.skip -= 1;
+            return false;
+        }
+        !patience.is_lazy
+    }
+
+    /// Notes a poll, and pauses what has taken too much. Returns whether it did.
+    pub(super) fn tick(&mut self) -> bool {
+        self.sample();
+        // Getting back to where it stood must not use up a turn, or a deep test would never get further.
+        let is_resuming = std::mem::take(&mut self.tentative.patience.resumed) > POLL_INTERVAL / 8;
+        if self.tentative.mark.has(Mark::TIMED) && self.ahead == 0 && self.is_overdue(is_resuming) {
+            self.give_up_speculation();
+            return true;
+        }
+        // Near the limit, what has grown must be known before the nursery is full.
+        let allocated = self.heap.top.saturating_sub(self.policy.last.1);
+        if (self.ahead != 0 || self.tentative.mark.has(Mark::TIMED))
+            && allocated > (self.policy.spare / SHARE_OF_SPARE).max(self.least_nursery())
+        {
+            self.heap.limit = 0;
+        }
+        let is_too_large = self.ahead != 0 && self.has_outgrown_ahead();
+        let (outer_turn, patience) = (self.tentative.outer_turn, &mut self.tentative.patience);
+        if outer_turn == 0 || is_resuming {
+            return false;
+        }
+        if let Some(left) = patience.turn.checked_sub(1).filter(|_| !is_too_large) {
+            patience.turn = left;
+            return false;
+        }
+        patience.turn_length =
+            (1 + (self.fp - outer_turn) / WORDS_PER_POLL).max(patience.turn_length * 7 / 8);
+        self.pause(outer_turn, Pause::Interrupted);
+        true
+    }
+
+    /// Ages the outermost speculation, and returns whether it has had its time or its space.
+    fn is_overdue(&mut self, is_resuming: bool) -> bool {
+        let live = self.policy.last.1;
+        let patience = &mut self.tentative.patience;
+        if patience.age == 0 {
+            patience.live = live;
+        }
+        patience.age += u64::from(patience.age == 0 || !is_resuming);
+        let Patience { age, polls, live, .. } = *patience;
+        age > polls || self.has_outgrown(self.tentative.outer_timed, live)
+    }
+
+    pub(super) fn has_outgrown_ahead(&self) -> bool {
+        self.has_outgrown(self.ahead, self.tentative.patience.live_before_ahead)
+    }
+
+    /// Whether what began in the frame at `start`, when `live` words were, has taken all of its space.
+    fn has_outgrown(&self, start: usize, live: usize) -> bool {
+        let grown = self.fp - start + self.policy.last.1.saturating_sub(live);
+        let room = LEAST_ROOM + live.saturating_sub(self.heap.floor);
+        grown > room.min(self.policy.spare / SHARE_OF_SPARE)
+    }
+
+    /// Pauses the outermost timed mark.
+    pub(super) fn give_up_speculation(&mut self) {
+        let (mark, patience) = (self.tentative.outer_timed, &mut self.tentative.patience);
+        patience.learn(patience.age > patience.polls);
+        let dst = self.link(mark).dst();
+        self.pause(mark, Pause::Interrupted);
+        let overdue = self.heap.put(Word::REFERENCE, [builtin::code().overdue.to_thunk(), self.slot(dst)]);
+        self.set(dst, overdue);
+    }
+
+    /// [`Runtime::Vindicate`](super::code::Runtime): returns slot 0, the value of an overdue speculation.
+    pub(super) fn vindicate(&mut self) -> Step {
+        let patience = &mut self.tentative.patience;
+        (patience.skip, patience.skipped, patience.is_vindicated) = (0, 0, true);
+        self.leave(self.heap.resolve(self.slot(0)))
+    }
+}
