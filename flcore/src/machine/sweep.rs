@@ -33,10 +33,6 @@ const RESPITE: u64 = 256;
 /// After a sweep in vain, the heap may grow this many times before the next.
 const GROWTH: usize = 4;
 
-/// Or by this many words, if the thunks turned into as much data: those are a structure being built,
-/// which is faster done lazily.
-const BUILDING: usize = 1 << 24;
-
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sweeping {
     /// Whether the next collection is to be whole, and to promote nothing, for a sweep to follow.
@@ -77,7 +73,8 @@ impl Machine {
             let pays = 2 * young <= before || are_gone && 16 * young <= 15 * before;
             let least_heap = match (pays, are_gone) {
                 (true, _) => 0,
-                (_, true) if !state.pays => grown.max(self.grown_by(BUILDING)),
+                // The thunks have turned into as much data. Building that is faster done lazily, if it fits.
+                (_, true) if !state.pays => grown.max(top + self.policy.spare / 3),
                 _ => grown,
             };
             let step = now + RESPITE * now.saturating_sub(state.step);
