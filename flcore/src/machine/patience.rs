@@ -53,6 +53,10 @@ pub(super) struct Patience {
     skipped: u64,
     /// Whether a speculation that was given up has ended since the last one was.
     is_vindicated: bool,
+    /// Whether the last one that was given up had taken too much space, and has not ended since.
+    is_wary: bool,
+    /// Whether what the last collection found live may be the remains of that one.
+    doubts_live: bool,
     /// Whether speculation may call the host, because the calls that it has put off were piling up.
     pub trusts_host: bool,
     /// For tests: nothing is evaluated before it is needed.
@@ -75,6 +79,8 @@ impl Patience {
             skip: if is_lazy { u64::MAX } else { 0 },
             skipped: 0,
             is_vindicated: false,
+            is_wary: false,
+            doubts_live: false,
             trusts_host: false,
             is_lazy,
             turn: 0,
@@ -120,6 +126,7 @@ impl Patience {
 
     /// Adapts to a speculation that was given up.
     fn learn(&mut self, is_out_of_time: bool) {
+        (self.is_wary, self.doubts_live) = (!is_out_of_time, !is_out_of_time);
         let is_trusted =
             std::mem::take(&mut self.is_vindicated) || is_out_of_time && self.polls < TRUSTED_POLLS;
         if !is_trusted {
@@ -158,11 +165,7 @@ impl Machine {
             self.give_up_speculation();
             return true;
         }
-        // Near the limit, what has grown must be known before the nursery is full.
-        let allocated = self.heap.top.saturating_sub(self.policy.last.1);
-        if (self.ahead != 0 || self.tentative.mark.has(Mark::TIMED))
-            && allocated > (self.policy.spare / SHARE_OF_SPARE).max(self.least_nursery())
-        {
+        if self.must_measure() {
             self.heap.limit = 0;
         }
         let is_too_large = self.ahead != 0 && self.has_outgrown_ahead();
@@ -180,11 +183,24 @@ impl Machine {
         true
     }
 
+    /// Whether what has grown must be known before the nursery is full: near the limit, or after a speculation
+    /// that took too much.
+    fn must_measure(&self) -> bool {
+        let (live, is_timed) = (self.policy.last.1, self.tentative.mark.has(Mark::TIMED));
+        let allocated = self.heap.top.saturating_sub(live);
+        let is_near_limit = allocated > (self.policy.spare / SHARE_OF_SPARE).max(self.least_nursery());
+        (is_timed || self.ahead != 0) && is_near_limit
+            || is_timed && self.tentative.patience.is_wary && allocated > LEAST_ROOM + live + self.fp
+    }
+
     /// Ages the outermost speculation, and returns whether it has had its time or its space.
     fn is_overdue(&mut self, is_resuming: bool) -> bool {
         let live = self.policy.last.1;
         let patience = &mut self.tentative.patience;
-        if patience.age == 0 {
+        if patience.age == 0 && std::mem::take(&mut patience.doubts_live) {
+            self.heap.limit = 0;
+            return false;
+        } else if patience.age == 0 {
             patience.live = live;
         }
         patience.age += u64::from(patience.age == 0 || !is_resuming);
@@ -216,7 +232,7 @@ impl Machine {
     /// [`Runtime::Vindicate`](super::code::Runtime): returns slot 0, the value of an overdue speculation.
     pub(super) fn vindicate(&mut self) -> Step {
         let patience = &mut self.tentative.patience;
-        (patience.skip, patience.skipped, patience.is_vindicated) = (0, 0, true);
+        (patience.skip, patience.skipped, patience.is_vindicated, patience.is_wary) = (0, 0, true, false);
         self.leave(self.heap.resolve(self.slot(0)))
     }
 }
