@@ -61,6 +61,7 @@ pub mod types;
 pub mod __private;
 
 mod answer;
+mod budget;
 mod check;
 mod compile;
 mod depth;

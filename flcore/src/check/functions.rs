@@ -7,10 +7,14 @@ use super::attributes::{Mark, Place, marks};
 use super::report::{Report, counted};
 use super::types::{TypeResolver, type_parameters};
 use super::{Checked, MISTAKEN};
+use crate::budget;
 use crate::diagnostic::Problem;
 use crate::rules::{Attributes, Function, FunctionId, Overlap};
 use crate::syntax::ast::{self, Item, ItemKind, Name, Preface};
 use crate::types::{Origin, Signature};
+
+/// What a function is charged, with its entries in the tables of checking.
+const FUNCTION_BYTES: usize = 640;
 
 /// A declared function whose rules are still syntax.
 pub(super) struct Written<'a> {
@@ -33,8 +37,12 @@ pub(super) fn declare<'a>(
     origin: Origin,
     report: &mut Report,
 ) -> Vec<Written<'a>> {
-    let written =
-        gather(items, report).values().map(|parts| declare_one(checked, parts, origin, report)).collect();
+    let functions = gather(items, report);
+    let written = functions
+        .values()
+        .take_while(|_| !budget::is_overdrawn())
+        .map(|parts| declare_one(checked, parts, origin, report))
+        .collect();
     if origin == Origin::Prelude {
         checked.scope.append = checked.function("append");
     }
@@ -90,6 +98,7 @@ fn declare_one<'a>(
     origin: Origin,
     report: &mut Report,
 ) -> Written<'a> {
+    budget::hold(FUNCTION_BYTES);
     let id = FunctionId::new(checked.module.functions.len());
     let name = parts.signature.map_or(parts.first_mention, |(_, signature)| &signature.name);
     let mut attributes = Attributes::default();

@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use crate::Span;
 use crate::diagnostic::Problem;
 use crate::suggest::closest;
 use crate::syntax::ast::{Item, ItemKind, Name};
+use crate::{Span, budget};
 
 /// Each search for a suggestion reads every name in scope, so none starts once this many have been read.
 const MAX_COMPARED: usize = 100_000;
@@ -53,8 +53,11 @@ impl Report {
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) {
-        let affordable = self.compared < MAX_COMPARED;
-        let candidates = candidates.into_iter().inspect(|_| self.compared += 1);
+        let affordable = self.compared < MAX_COMPARED && !budget::is_overdrawn();
+        let candidates = candidates.into_iter().take_while(|candidate| {
+            self.compared += 1;
+            budget::spend(8 + name.len().min(64) * candidate.len().min(64) / 8)
+        });
         let near = if affordable { closest(name, candidates) } else { None };
         self.push(match near {
             Some(near) => problem.help(format!("did you mean `{near}`?")),

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::budget;
 use crate::rules::FunctionId;
 use crate::types::{ConstructorId, Declarations, Origin, TypeId, TypeKind};
 
@@ -79,7 +80,7 @@ impl Scope {
         declarations: &'a Declarations,
         name: &str,
     ) -> impl Iterator<Item = TypeId> + use<'a> {
-        let owners = self.fields.get(name).into_iter().flatten();
+        let owners = self.fields.get(name).into_iter().flatten().inspect(|_| _ = budget::spend(1));
         let owners = owners.filter_map(|(id, _)| declarations.constructors[id.index()].owner);
         owners.filter(|owner| declarations.types[owner.index()].kind == TypeKind::Struct)
     }

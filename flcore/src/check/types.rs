@@ -7,6 +7,7 @@ use super::attributes::{Mark, Place, marks};
 use super::report::{Report, miscount};
 use super::scope::Scope;
 use super::{Checked, MISTAKEN};
+use crate::budget;
 use crate::diagnostic::Problem;
 use crate::syntax::ast::{self, Fields, Item, ItemKind, Name, TypeForm, TypeItem, Variant};
 use crate::types::{
@@ -14,10 +15,18 @@ use crate::types::{
     TypeKind,
 };
 
+/// What a constructor is charged, with its entry in the scope and its symbol.
+const CONSTRUCTOR_BYTES: usize = 320;
+
 const BUILT_IN: [&str; 4] = ["i64", "bool", "char", "String"];
 
 /// All names come first, since types may mention each other in any order.
-pub(super) fn declare(checked: &mut Checked, items: &[Item], origin: Origin, report: &mut Report) {
+pub(super) fn declare(
+    checked: &mut Checked,
+    items: &[Item],
+    origin: Origin,
+    report: &mut Report,
+) -> Result<(), Vec<Problem>> {
     let mut declared = Vec::new();
     for item in items {
         let ItemKind::Type(written) = &item.kind else { continue };
@@ -39,9 +48,14 @@ pub(super) fn declare(checked: &mut Checked, items: &[Item], origin: Origin, rep
     }
     for (id, written) in declared {
         for variant in &written.variants {
+            // Its symbol is made of both names.
+            budget::hold(CONSTRUCTOR_BYTES);
+            budget::spend(written.name.text.len() / budget::BYTES_PER_STEP);
             declare_constructor(checked, id, variant, report);
+            budget::check(variant.name.span, None)?;
         }
     }
+    Ok(())
 }
 
 fn declare_name(
@@ -142,6 +156,10 @@ pub(super) struct TypeResolver<'a> {
 
 impl TypeResolver<'_> {
     pub(super) fn resolve(&mut self, written: &ast::Type) -> Type {
+        budget::spend(self.generics.len() / 4);
+        if !budget::hold(size_of::<Type>() + 2 * budget::BLOCK) {
+            return MISTAKEN;
+        }
         match &written.kind {
             TypeForm::Named(name, arguments) => self.named(name, arguments),
             TypeForm::List(item) => Type::List(Arc::new(self.resolve(item))),

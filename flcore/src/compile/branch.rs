@@ -4,6 +4,7 @@ use super::assemble::Label;
 use super::delay::is_value;
 use super::emit::{Destination, Emitter, Unbound};
 use super::{constant, is_within};
+use crate::budget;
 use crate::flat::{Arm, Case, Comparison, Expr, Flexibility, Literal, Pattern, Primitive};
 use crate::machine::code::{Alternatives, Op, Relation, Shape, Slot, Table};
 use crate::machine::word::Word;
@@ -28,6 +29,7 @@ fn key(pattern: &Pattern) -> i64 {
         Pattern::Literal(Literal::Int(value)) => value,
         Pattern::Literal(Literal::Char(value)) => u32::from(value).into(),
         Pattern::Construct(constructor, _) => constructor.index() as i64,
+        Pattern::Text(_) => unreachable!("a text is matched by a procedure"),
     }
 }
 
@@ -36,6 +38,11 @@ impl<'a> Emitter<'a, '_> {
         if case.arms.first().is_some_and(|arm| boolean(&arm.pattern).is_some()) {
             return self.conditional(case, destination);
         }
+        if let [Arm { pattern: Pattern::Text(text), .. }] = &case.arms[..] {
+            return self.text_case(case, text, destination);
+        }
+        // Its entries in a table and among the alternatives.
+        budget::hold(case.arms.len() * 2 * size_of::<Shape>() + size_of::<Alternatives>());
         let src = self.operand(&case.scrutinee);
         let (again, other) = (self.here(), self.label());
         let is_big = |arm: &Arm| matches!(constant::shape(&arm.pattern), Shape::Big(_));
@@ -83,7 +90,7 @@ impl<'a> Emitter<'a, '_> {
         self.top = top;
     }
 
-    fn test(&mut self, src: Slot, word: Word, dst: Slot, other: Label) {
+    pub(super) fn test(&mut self, src: Slot, word: Word, dst: Slot, other: Label) {
         let shape = word.shape();
         self.op(match word.field_count() {
             0 => Op::Test0 { src, other, word },
@@ -158,7 +165,11 @@ impl<'a> Emitter<'a, '_> {
             return self.op(Op::CompareWord { holds, a, other, guess, word });
         }
         let slots = self.operands_or_guess(&[a, b], guess);
-        let (a, b, done) = (slots[0], slots[1], self.label());
+        self.compare_slots(holds, [slots[0], slots[1]], other, guess);
+    }
+
+    pub(super) fn compare_slots(&mut self, holds: Relation, [a, b]: [Slot; 2], other: Label, guess: Label) {
+        let done = self.label();
         let general = match guess {
             0 => self.out_of_line(|emitter| {
                 let dst = emitter.new_slots(1);
@@ -210,7 +221,7 @@ impl<'a> Emitter<'a, '_> {
         self.atom(Word::TRUE, destination);
     }
 
-    fn unify_slots(&mut self, a: Slot, b: Slot, swapped: bool) {
+    pub(super) fn unify_slots(&mut self, a: Slot, b: Slot, swapped: bool) {
         let (dst, (a, b)) = (self.new_slots(1), if swapped { (b, a) } else { (a, b) });
         self.op(Op::Unify { dst, a, b, owns: false });
     }

@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use super::assemble::Label;
 use super::constant;
 use super::emit::Emitter;
+use crate::budget;
 use crate::flat::{self, Case, Expr, Pattern, Primitive};
 use crate::machine::code::{Op, Shape, Slot};
 use crate::machine::word::Word;
@@ -25,7 +26,9 @@ pub(super) fn is_cheap(module: &flat::Module, expr: &Expr) -> bool {
         let Some(rest) = left.checked_sub(1) else { return false };
         *left = rest;
         let is_plain = |pattern: &Pattern| {
-            matches!(constant::shape(pattern), Shape::Word(_)) && pattern.variables().len() <= WIDEST
+            !matches!(pattern, Pattern::Text(_))
+                && matches!(constant::shape(pattern), Shape::Word(_))
+                && pattern.variables().len() <= WIDEST
         };
         let mut all = match expr {
             Expr::Var(_) | Expr::Primitive(Primitive::Arithmetic(_) | Primitive::Compare(_), _) => true,
@@ -44,7 +47,10 @@ pub(super) fn is_cheap(module: &flat::Module, expr: &Expr) -> bool {
         }
         all
     }
-    fits(module, expr, &mut { LARGEST })
+    let mut left = LARGEST;
+    let is_cheap = fits(module, expr, &mut left);
+    budget::spend(LARGEST - left);
+    is_cheap
 }
 
 impl<'a> Emitter<'a, '_> {

@@ -8,6 +8,7 @@ use super::assemble::Label;
 use super::cheap::is_cheap;
 use super::constant;
 use super::emit::{Destination, Emitter};
+use crate::budget;
 use crate::flat::{self, Arm, Expr, Pattern, Primitive};
 use crate::machine::code::{Op, Purpose, Slot, Table};
 use crate::machine::word::Word;
@@ -33,6 +34,7 @@ pub(super) fn guard(expr: &Expr) -> Option<&Expr> {
 /// The operands of `a && b`.
 fn conjunction(expr: &Expr) -> Option<[&Expr; 2]> {
     let Expr::Case(case) = expr else { return None };
+    budget::spend(1);
     let [yes, no] = &case.arms[..] else { return None };
     (matches!(yes.pattern, Pattern::Construct(ConstructorId::TRUE, _)) && no.body == Expr::boolean(false))
         .then_some([&case.scrutinee, &yes.body])
@@ -69,6 +71,7 @@ pub(super) fn is_quick_test(module: &flat::Module, test: &Expr) -> bool {
 /// Whether a glance might show that `expr` fails.
 pub(super) fn is_glanceable(module: &flat::Module, expr: &Expr) -> bool {
     match expr {
+        _ if !budget::spend(1) || expr.text().is_some() => false,
         Expr::Free(_, body) => is_glanceable(module, body),
         Expr::Choice(alternatives) => alternatives.iter().all(|one| is_glanceable(module, one)),
         Expr::Case(case) if matches!(case.scrutinee, Expr::Var(_)) => {
@@ -167,6 +170,7 @@ impl<'a> Emitter<'a, '_> {
         *tests -= 1;
         match expr {
             Expr::Free(variables, body) => {
+                budget::spend(variables.len());
                 variables.iter().for_each(|variable| _ = self.slots.remove(variable));
                 return self.glance_within(body, glance, tests);
             }
@@ -219,6 +223,9 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn glance_at_test(&mut self, test: &'a Expr, other: Label, glance: Glance) {
+        if budget::is_overdrawn() {
+            return;
+        }
         if let Some(both) = conjunction(test) {
             return both.into_iter().for_each(|part| self.glance_at_test(part, other, glance));
         }

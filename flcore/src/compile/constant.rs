@@ -1,8 +1,12 @@
 //! Data that is known while compiling.
 
+use std::collections::HashSet;
+
+use crate::budget;
 use crate::flat::{Expr, Literal, Pattern};
 use crate::machine::code::{Image, Shape};
 use crate::machine::word::{Kind, Word};
+use crate::rules::Packed;
 
 fn literal_shape(literal: Literal) -> Shape {
     match literal {
@@ -15,6 +19,7 @@ pub(super) fn shape(pattern: &Pattern) -> Shape {
     match pattern {
         Pattern::Literal(literal) => literal_shape(*literal),
         Pattern::Construct(constructor, fields) => Shape::Word(Word::constructor(*constructor, fields.len())),
+        Pattern::Text(_) => unreachable!("a text is matched by a procedure"),
     }
 }
 
@@ -28,29 +33,53 @@ pub(super) fn atom(expr: &Expr) -> Option<Word> {
     }
 }
 
+/// Data from this depth on is remembered if it proves not to be constant.
+const REMEMBERED: usize = 4;
+
+/// Data that is known not to be constant. Its parts are tried next, and would each read all that lies below.
+pub(super) type Open = HashSet<*const Expr>;
+
 /// The data that an expression stands for, if it has only constructors and literals.
-pub(super) fn image(expr: &Expr) -> Option<Image> {
+pub(super) fn image(expr: &Expr, open: &mut Open) -> Option<Image> {
     let mut image = Image::default();
-    image.root = add(expr, &mut image)?;
+    image.root = add(expr, &mut image, 0, open)?;
     Some(image)
 }
 
-fn add(expr: &Expr, image: &mut Image) -> Option<Word> {
+/// The list of the characters of `text`.
+pub(super) fn text(text: &Packed) -> Image {
+    let mut image = Image::default();
+    image.root =
+        text.as_str().chars().rfold(Word::NIL, |rest, item| image.put(Word::CONS, &[Word::char(item), rest]));
+    image
+}
+
+fn add(expr: &Expr, image: &mut Image, depth: usize, open: &mut Open) -> Option<Word> {
+    budget::spend(1);
     if let Some(word) = atom(expr) {
         return Some(word);
     }
-    match expr {
+    let is_known = open.contains(&std::ptr::from_ref(expr));
+    let mut part = |part, image: &mut Image| add(part, image, depth + 1, open);
+    let word = match expr {
+        _ if is_known => None,
         Expr::Literal(Literal::Int(value)) => {
             Some(image.put(Word::object(Kind::Big, 2), &Word::halves(*value)))
         }
         Expr::Construct(constructor, fields) => {
-            let fields: Vec<Word> = fields.iter().map(|field| add(field, image)).collect::<Option<_>>()?;
-            Some(image.put(Word::constructor(*constructor, fields.len()), &fields))
+            let fields: Option<Vec<Word>> = fields.iter().map(|field| part(field, image)).collect();
+            fields.map(|fields| image.put(Word::constructor(*constructor, fields.len()), &fields))
         }
-        Expr::List(items, tail) => items.iter().rev().try_fold(add(tail, image)?, |rest, item| {
-            let item = add(item, image)?;
-            Some(image.put(Word::CONS, &[item, rest]))
+        Expr::List(items, tail) => part(tail, image).and_then(|tail| {
+            items.iter().rev().try_fold(tail, |rest, item| {
+                let item = part(item, image)?;
+                Some(image.put(Word::CONS, &[item, rest]))
+            })
         }),
-        _ => None,
+        _ => return None,
+    };
+    if word.is_none() && depth >= REMEMBERED {
+        open.insert(expr);
     }
+    word
 }

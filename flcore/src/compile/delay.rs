@@ -5,8 +5,9 @@ use super::cheap::is_cheap;
 use super::demand::Mode;
 use super::emit::Emitter;
 use super::{constant, is_within, selection};
+use crate::budget;
 use crate::flat::{Expr, VarId};
-use crate::machine::code::{Op, Purpose, Slot, Target};
+use crate::machine::code::{Image, Op, Purpose, Slot, Target};
 use crate::machine::word::Word;
 
 /// Constant data of more words than this is copied from an image rather than built field by field.
@@ -55,10 +56,9 @@ impl<'a> Emitter<'a, '_> {
         let dst = self.new_slots(1);
         let top = self.top;
         match expr {
+            _ if !budget::spend(2) => {}
             _ if is_value(expr) => self.build(expr, dst),
-            Expr::Free(variables, body) if matches!(variables[..], [only] if **body == Expr::Var(only)) => {
-                self.op(Op::Fresh { dst });
-            }
+            _ if expr.is_fresh() => self.op(Op::Fresh { dst }),
             _ if self.is_worth_guessing(expr) => {
                 let done = self.label();
                 let guess = self.out_of_line(|emitter| {
@@ -127,11 +127,10 @@ impl<'a> Emitter<'a, '_> {
             return self.op(Op::Load { dst, word });
         }
         let is_number = matches!(expr, Expr::Literal(_));
-        if let Some(image) =
-            constant::image(expr).filter(|image| is_number || image.words.len() > LARGEST_BUILT)
+        if let Some(image) = constant::image(expr, &mut self.open)
+            .filter(|image| is_number || image.words.len() > LARGEST_BUILT)
         {
-            let cache = self.assembler.constant_number(image.words.len());
-            return self.op(Op::Build { dst, cache, image: Box::new(image) });
+            return self.constant(image, dst);
         }
         let op = match expr {
             Expr::Construct(constructor, fields) => {
@@ -148,6 +147,13 @@ impl<'a> Emitter<'a, '_> {
             _ => unreachable!("only a value is built"),
         };
         self.op(op);
+    }
+
+    pub(super) fn constant(&mut self, mut image: Image, dst: Slot) {
+        image.words.shrink_to_fit();
+        budget::hold(size_of::<Image>() + size_of_val(&image.words[..]) + 2 * budget::BLOCK);
+        let cache = self.assembler.constant_number(image.words.len());
+        self.op(Op::Build { dst, cache, image: Box::new(image) });
     }
 
     /// From the end, so that a long list takes few slots.

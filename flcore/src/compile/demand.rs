@@ -8,7 +8,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::{Definition, Kind, is_within, selection};
+use super::{Definition, Kind, TooLarge, called, is_within, selection};
+use crate::budget;
 use crate::flat::{Case, Expr, FunctionId, Pattern, Primitive, VarId};
 use crate::types::ConstructorId;
 
@@ -57,6 +58,7 @@ impl Demand {
     /// This, and right after it `next`.
     fn then(mut self, mut next: Self) -> Self {
         if !self.goes_on {
+            budget::spend(self.first.len() * next.first.len() / 32);
             next.first.retain(|variable| !self.first.contains(variable));
             self.first.append(&mut next.first);
             self.goes_on = next.goes_on;
@@ -68,6 +70,7 @@ impl Demand {
         if self.strict.len() < later.strict.len() {
             std::mem::swap(&mut self.strict, &mut later.strict);
         }
+        budget::spend(later.strict.len());
         self.strict.extend(later.strict);
         self.hopeless |= later.hopeless;
         self
@@ -77,6 +80,7 @@ impl Demand {
     fn any(alternatives: impl Iterator<Item = Self>) -> Self {
         let common =
             alternatives.filter(|demand| !demand.hopeless).map(|demand| demand.strict).reduce(|mut a, b| {
+                budget::spend(a.len());
                 a.retain(|variable| b.contains(variable));
                 a
             });
@@ -85,6 +89,7 @@ impl Demand {
 
     /// Takes out a variable that goes out of scope, and returns where it stood in `first`.
     fn forget(&mut self, variable: VarId) -> Option<usize> {
+        budget::spend(1 + self.first.len() / 32);
         self.strict.remove(&variable);
         let position = self.first.iter().position(|&first| first == variable)?;
         self.first.truncate(position);
@@ -102,7 +107,7 @@ pub(super) struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     /// Analyses definitions that are numbered on from those with `known` summaries.
-    pub fn new(known: &'a [Summary], definitions: &[Definition]) -> Self {
+    pub fn new(known: &'a [Summary], definitions: &[Definition]) -> Result<Self, TooLarge> {
         let assume = |definition: &Definition| {
             let is_strict = definition.is_strict || !matches!(definition.kind, Kind::Simplified { .. });
             Summary { first: Vec::new(), strict: vec![is_strict; definition.parameters.len()] }
@@ -120,11 +125,13 @@ impl<'a> Analysis<'a> {
         let mut due: BTreeSet<usize> = (0..order.len()).collect();
         while let Some(rank) = due.pop_first() {
             let index = order[rank];
-            if analysis.revise(index, &definitions[index]) {
+            if budget::transient(|| analysis.revise(index, &definitions[index])) {
+                budget::spend(2 * callers[index].len());
                 due.extend(&callers[index]);
             }
+            definitions[index].within_budget()?;
         }
-        analysis
+        Ok(analysis)
     }
 
     /// Returns whether the summary has changed. It only ever moves one way, so this ends.
@@ -135,6 +142,7 @@ impl<'a> Analysis<'a> {
         self.modes[index] = modes;
         let (Kind::Plain, [demand]) = (&definition.kind, &demands[..]) else { return false };
 
+        budget::spend(8 + definition.parameters.len());
         let mut summary = self.summaries[index].clone();
         if definition.is_strict {
             // Only the first is evaluated before anything is done with the fields of another.
@@ -174,11 +182,14 @@ impl Visitor<'_> {
     /// `has_rival` says that if a guard fails here, another alternative is tried.
     fn demand(&mut self, expr: &Expr, has_rival: bool) -> Demand {
         match expr {
-            Expr::Var(variable) => self.joins.get(variable).cloned().unwrap_or_else(|| Demand {
-                first: vec![*variable],
-                strict: [*variable].into(),
-                ..Demand::default()
-            }),
+            _ if !budget::spend(4) => Demand::opaque(),
+            Expr::Var(variable) => match self.joins.get(variable) {
+                Some(join) => {
+                    budget::spend((join.strict.len() + join.first.len()) / 2);
+                    join.clone()
+                }
+                None => Demand { first: vec![*variable], strict: [*variable].into(), ..Demand::default() },
+            },
             Expr::Call(function, arguments) => self.call(*function, arguments),
             Expr::Primitive(operator, operands) if *operator != Primitive::Concurrent => {
                 let [a, b] = [0, 1].map(|side| self.demand(&operands[side], false));
@@ -204,6 +215,12 @@ impl Visitor<'_> {
                 Demand { goes_on: matches!(expr, Expr::Primitive(..) | Expr::Values(_)), ..Demand::default() }
             }
         }
+    }
+
+    /// Notes what each use of a join point or a guard demands.
+    fn keep(&mut self, variable: VarId, demand: Demand) {
+        budget::hold(2 * size_of::<Demand>() + 12 * demand.strict.len() + 4 * demand.first.len());
+        self.joins.insert(variable, demand);
     }
 
     fn call(&mut self, function: FunctionId, arguments: &[Expr]) -> Demand {
@@ -264,10 +281,10 @@ impl Visitor<'_> {
         for (variable, value) in locals {
             if self.modes[variable.index()] == Mode::Join {
                 let demand = Demand::opaque().and_later(self.demand(value, has_rival));
-                self.joins.insert(*variable, demand);
+                self.keep(*variable, demand);
             } else if self.modes[variable.index()] == Mode::Guard {
                 let demand = self.demand(value, true);
-                self.joins.insert(*variable, demand);
+                self.keep(*variable, demand);
             }
         }
         let mut demand = self.demand(body, has_rival);
@@ -356,11 +373,7 @@ fn find_joins(definition: &Definition) -> Vec<Mode> {
 
 /// The definitions that one calls, counted from `first`.
 fn callees(definition: &Definition, first: usize) -> BTreeSet<usize> {
-    let called = |expr: &Expr| match expr {
-        Expr::Call(function, _) => function.index().checked_sub(first),
-        _ => None,
-    };
-    definition.expressions().flat_map(Expr::descendants).filter_map(called).collect()
+    definition.expressions().flat_map(Expr::descendants).filter_map(|expr| called(expr, first)).collect()
 }
 
 /// An order in which, apart from recursion, each function follows those that it calls.

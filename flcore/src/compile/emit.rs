@@ -5,18 +5,26 @@
 
 use std::collections::{HashMap, HashSet};
 
+use indexmap::IndexMap;
+
 use super::assemble::{Assembler, Draft, Item, Label};
 use super::demand::{Analysis, Mode};
 use super::reach::Searching;
+use super::text::Matcher;
 use super::{Definition, Kind, constant, selection};
+use crate::budget;
 use crate::flat::{self, Arithmetic, Expr, Flexibility, FunctionId, Primitive, VarId};
 use crate::machine::builtin;
-use crate::machine::code::{Depth, NO_SLOT, Op, Pc, Slot, Target};
+use crate::machine::code::{Depth, Instruction, NO_SLOT, Op, Pc, Slot, Target};
 use crate::machine::word::Word;
 use crate::types::{ConstructorId, MAX_ARITY};
 
 /// The most slots in a frame. The margin is for the fields of one constructor.
 const MOST_SLOTS: usize = NO_SLOT as usize - MAX_ARITY - 1;
+
+/// What an instruction and a label are charged until their procedure is assembled.
+const DRAFT_BYTES: usize = 96;
+const LABEL_BYTES: usize = 32;
 
 /// What becomes of a value.
 #[derive(Clone, Copy)]
@@ -64,8 +72,10 @@ pub(super) struct Emitter<'a, 'b> {
     pub modes: &'a [Mode],
     lifted: Vec<Lifted<'a>>,
     entries: HashMap<Lift, Pc>,
+    matchers: IndexMap<Matcher<'a>, Pc>,
     /// The lifted expressions that are cheap, and whose guess has failed.
     pub postponed: HashSet<*const Expr>,
+    pub open: constant::Open,
     too_large: bool,
 
     items: Vec<Item>,
@@ -79,9 +89,11 @@ pub(super) struct Emitter<'a, 'b> {
     /// The first free slot.
     pub top: usize,
     frame_size: usize,
+    /// The bytes that this procedure holds until it is assembled.
+    drafted: usize,
 }
 
-/// Adds the procedures of a definition. Returns `None` if one has too many slots.
+/// Adds the procedures of a definition. Returns `None` if one has too many slots or passes the budget.
 pub(super) fn definition(
     assembler: &mut Assembler,
     module: &flat::Module,
@@ -99,7 +111,9 @@ pub(super) fn definition(
         modes: analysis.modes(index),
         lifted: Vec::new(),
         entries: HashMap::new(),
+        matchers: IndexMap::new(),
         postponed: HashSet::new(),
+        open: constant::Open::new(),
         too_large: false,
         items: Vec::new(),
         cold: Vec::new(),
@@ -109,6 +123,7 @@ pub(super) fn definition(
         thunks: HashSet::new(),
         top: 0,
         frame_size: 0,
+        drafted: 0,
     };
     let mut restart = None;
     emitter.procedure(Pc::unlinked(index), &definition.parameters, 0, |emitter| {
@@ -130,6 +145,11 @@ pub(super) fn definition(
     while let Some(Lifted { entry, parameters, body }) = emitter.lifted.pop() {
         emitter.procedure(entry, &parameters, 0, |emitter| emitter.body(body, &parameters))?;
     }
+    let mut written = 0;
+    while let Some((&matcher, &entry)) = emitter.matchers.get_index(written) {
+        emitter.write_matcher(entry, matcher)?;
+        written += 1;
+    }
     Some(())
 }
 
@@ -143,7 +163,7 @@ impl<'a> Emitter<'a, '_> {
         write: impl FnOnce(&mut Self),
     ) -> Option<()> {
         (self.labels, self.top, self.frame_size, self.slots) = (0, 0, 0, HashMap::new());
-        self.thunks.clear();
+        self.thunks = HashSet::new();
         self.bind_new(parameters);
         self.new_slots(more);
         write(self);
@@ -155,7 +175,14 @@ impl<'a> Emitter<'a, '_> {
             arity: parameters.len() + more,
             frame_size: self.frame_size,
         };
-        (!self.too_large).then(|| self.assembler.add(entry, draft))
+        let added = (!self.too_large && budget::spend(16)).then(|| self.assembler.add(entry, draft));
+        budget::release(std::mem::take(&mut self.drafted));
+        added
+    }
+
+    fn draft(&mut self, bytes: usize) {
+        self.drafted += bytes;
+        budget::hold(bytes);
     }
 
     fn body(&mut self, body: &'a Expr, parameters: &[VarId]) {
@@ -174,6 +201,10 @@ impl<'a> Emitter<'a, '_> {
     }
 
     pub fn op(&mut self, op: Op) {
+        // Its live slots are a bit for each slot below the top. A wide frame keeps them.
+        let live = self.top / 8;
+        budget::hold(size_of::<Instruction>() + budget::BLOCK + live);
+        self.draft(DRAFT_BYTES + live);
         self.items.push(Item::Op(op));
     }
 
@@ -183,6 +214,7 @@ impl<'a> Emitter<'a, '_> {
     }
 
     pub fn place(&mut self, label: Label) {
+        self.draft(LABEL_BYTES);
         self.items.push(Item::Label(label));
     }
 
@@ -221,6 +253,7 @@ impl<'a> Emitter<'a, '_> {
     /// Gives the variables consecutive new slots, and returns the first.
     pub fn bind_new(&mut self, variables: &[VarId]) -> Slot {
         let first = self.new_slots(variables.len());
+        budget::spend(2 * variables.len());
         self.slots.extend(variables.iter().copied().zip(first..=Slot::MAX));
         first
     }
@@ -228,7 +261,13 @@ impl<'a> Emitter<'a, '_> {
     /// Makes `body` a procedure of `parameters` and then of what it captures, which this returns.
     pub fn lift(&mut self, parameters: &[VarId], body: &'a Expr) -> Box<Target> {
         let mut captured = body.free_variables();
+        budget::spend(captured.len() * (1 + parameters.len() / 32));
         captured.retain(|variable| !parameters.contains(variable));
+        budget::hold(
+            size_of::<Lifted>()
+                + 4 * budget::BLOCK
+                + captured.len() * (size_of::<Slot>() + size_of::<VarId>()),
+        );
         let args = captured.iter().map(|variable| self.slots[variable]).collect();
         let key = match (selection(body), body) {
             (Some((shape, field)), Expr::Case(case)) if parameters.is_empty() => {
@@ -244,15 +283,21 @@ impl<'a> Emitter<'a, '_> {
         Box::new(Target { entry, args })
     }
 
+    /// The entry of `matcher`, which is written once for each definition.
+    pub fn matcher(&mut self, matcher: Matcher<'a>) -> Pc {
+        *self.matchers.entry(matcher).or_insert_with(|| self.assembler.reserve())
+    }
+
     /// Evaluates `expr`. Control never reaches the code that follows.
     pub fn emit(&mut self, expr: &'a Expr, destination: Destination) {
         let top = self.top;
         match expr {
+            _ if !budget::spend(2) => {}
             Expr::Var(variable) if self.modes[variable.index()] == Mode::Join => {
                 self.goto(self.joins[variable])
             }
             Expr::Var(variable) => self.variable(self.slots[variable], destination),
-            Expr::Free(variables, body) if matches!(variables[..], [only] if **body == Expr::Var(only)) => {
+            _ if expr.is_fresh() => {
                 let dst = self.slot_for(destination);
                 self.op(Op::Fresh { dst });
                 self.deliver(dst, destination);
@@ -402,6 +447,7 @@ impl<'a> Emitter<'a, '_> {
         let mode = |position: usize| if summary.strict[position] { Mode::Strict } else { Mode::Lazy };
         // What is put off before a choice is there for all of its branches.
         if arguments.len() > first.len() && first.iter().any(|argument| self.searching.is_in(argument)) {
+            budget::spend(arguments.len() * first.len() / 32);
             for (position, argument) in arguments.iter().enumerate() {
                 if !summary.first.contains(&position) && self.searching.is_worth_sharing(argument) {
                     slots[position] = self.delay(argument, mode(position));
@@ -435,7 +481,10 @@ impl<'a> Emitter<'a, '_> {
                 }
                 Mode::Strict => self.delay(value, Mode::Strict),
                 Mode::Lazy | Mode::Guard => {
-                    if !self.is_light(value) && self.is_only_used_lazily(*variable, body) {
+                    if !budget::is_overdrawn()
+                        && !self.is_light(value)
+                        && self.is_only_used_lazily(*variable, body)
+                    {
                         self.thunks.insert(*variable);
                     }
                     self.delay(value, Mode::Lazy)

@@ -78,7 +78,7 @@ fn split(alternative: &mut Expr, length: usize, fresh: &mut impl FnMut() -> VarI
     Some((local, std::mem::replace(alternative, Expr::Case(Box::new(case)))))
 }
 
-fn rename(expr: &mut Expr, names: &HashMap<VarId, VarId>) {
+pub(super) fn rename(expr: &mut Expr, names: &HashMap<VarId, VarId>) {
     match expr {
         _ if names.is_empty() => {}
         Expr::Var(variable) => *variable = names.get(variable).copied().unwrap_or(*variable),

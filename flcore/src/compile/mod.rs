@@ -14,10 +14,12 @@ mod delay;
 mod demand;
 mod emit;
 mod guards;
+mod merge;
 mod operands;
 mod reach;
 mod simplified;
 mod specialize;
+mod text;
 mod tidy;
 
 use std::sync::Arc;
@@ -25,14 +27,26 @@ use std::sync::Arc;
 use self::assemble::Assembler;
 use self::demand::{Mode, Summary};
 use self::reach::Searching;
+use crate::budget;
 use crate::flat::{self, Arm, Expr, FunctionId, Pattern, VarId};
 use crate::machine::code::{Pc, Segment};
 use crate::machine::native::Native;
 use crate::machine::word::Word;
 
-/// A function needs more slots than a frame has.
+/// A function needs more slots than a frame has, or the budget ran out in it.
 #[derive(Debug)]
 pub(crate) struct TooLarge(pub Option<Arc<str>>);
+
+/// No pass looks into the body of a callee that has more nodes than this.
+const LARGEST_CALLEE: usize = 1024;
+
+/// What becomes of the bodies of a module that is compiled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bodies {
+    Kept,
+    /// The module serves only to compile goals afterwards, so its large bodies need not be copied.
+    Taken,
+}
 
 /// A compiled program.
 #[derive(Debug)]
@@ -67,24 +81,30 @@ enum Kind {
 }
 
 impl Definition {
-    fn of(function: &flat::Function, id: Option<FunctionId>) -> Self {
+    fn of(function: &flat::Function, body: Expr, id: Option<FunctionId>) -> Self {
         let kind = match (&function.simplification, id) {
             (_, Some(id)) if function.attributes.external => Kind::Extern(id),
-            (Some(simplification), _) => Kind::Simplified {
-                tests: simplification.rules.iter().chain(&simplification.laws).cloned().collect(),
-                covers: !simplification.rules.is_empty(),
-            },
+            (Some(flat::Simplification { rules, laws }), _) => {
+                let (outright, rest) = rules.split_at(rules.len().min(simplified::MOST_OUTRIGHT));
+                let merged = merge::tests(rest, function.attributes.overlap);
+                let tests = outright.iter().cloned().chain(merged).chain(laws.iter().cloned());
+                Kind::Simplified { tests: tests.collect(), covers: !rules.is_empty() }
+            }
             _ => Kind::Plain,
         };
         Self {
             name: id.map(|_| function.name.clone()),
             parameters: (0..function.arity()).map(VarId::new).collect(),
             variables: function.variables.len(),
-            body: function.body.clone(),
+            body,
             kind,
             is_strict: function.attributes.strict,
             settled: Vec::new(),
         }
+    }
+
+    fn within_budget(&self) -> Result<(), TooLarge> {
+        if budget::is_overdrawn() { Err(TooLarge(self.name.clone())) } else { Ok(()) }
     }
 
     /// The body and the tests.
@@ -95,11 +115,17 @@ impl Definition {
 }
 
 impl Compiled {
-    pub fn new(module: &flat::Module) -> Result<Self, TooLarge> {
-        let functions = module.functions.iter().enumerate();
-        let definitions =
-            functions.map(|(index, function)| Definition::of(function, Some(FunctionId::new(index))));
-        compile(module, None, definitions.collect())
+    pub fn new(module: &mut flat::Module, bodies: Bodies) -> Result<Self, TooLarge> {
+        let define = |(index, function): (usize, &mut flat::Function)| {
+            let body = if bodies == Bodies::Taken && !is_within(&function.body, LARGEST_CALLEE) {
+                std::mem::replace(&mut function.body, Expr::Choice(vec![Expr::Fail; LARGEST_CALLEE]))
+            } else {
+                function.body.clone()
+            };
+            Definition::of(function, body, Some(FunctionId::new(index)))
+        };
+        let definitions = module.functions.iter_mut().enumerate().map(define).collect();
+        compile(module, None, definitions)
     }
 
     /// Uses `native` if it is the translation of this code.
@@ -115,7 +141,7 @@ impl Compiled {
 
     /// The code of a goal over `module`, from which this was compiled, and its entry.
     pub fn goal(&self, module: &flat::Module, goal: &flat::Function) -> Result<(Arc<Segment>, Pc), TooLarge> {
-        let compiled = compile(module, Some(self), vec![Definition::of(goal, None)])?;
+        let compiled = compile(module, Some(self), vec![Definition::of(goal, goal.body.clone(), None)])?;
         Ok((compiled.segment, compiled.entries[0]))
     }
 }
@@ -130,8 +156,8 @@ fn compile(
         parent.map_or((&[][..], &[][..]), |parent| (&parent.entries, &parent.summaries));
     let mut searching = Searching::new(parent.map_or(&[], |parent| &parent.searching), &definitions);
     let simplifying = reach::simplifying(parent.map_or(&[], |parent| &parent.simplifying), &definitions);
-    let definitions = tidy::all(module, &mut searching, known_entries.len(), definitions);
-    let analysis = demand::Analysis::new(known_summaries, &definitions);
+    let definitions = tidy::all(module, &mut searching, known_entries.len(), definitions)?;
+    let analysis = demand::Analysis::new(known_summaries, &definitions)?;
     let mut assembler =
         Assembler::new(parent.map(|parent| parent.segment.clone()), known_entries, definitions.len());
     for (index, definition) in definitions.iter().enumerate() {
@@ -144,31 +170,41 @@ fn compile(
     Ok(Compiled { segment: Arc::new(segment), entries, summaries, searching, simplifying })
 }
 
+/// The definition that `expr` calls, counted from `first`.
+fn called(expr: &Expr, first: usize) -> Option<usize> {
+    if let Expr::Call(function, _) = expr { function.index().checked_sub(first) } else { None }
+}
+
 /// The constructor and the position, if `expr` only takes one field of a variable.
 fn selection(expr: &Expr) -> Option<(Word, usize)> {
     let Expr::Case(case) = expr else { return None };
-    let (Expr::Var(_), [Arm { pattern: Pattern::Construct(constructor, fields), body }]) =
+    let (Expr::Var(_), [Arm { pattern: Pattern::Construct(constructor, fields), body: Expr::Var(result) }]) =
         (&case.scrutinee, &case.arms[..])
     else {
         return None;
     };
-    Some((
-        Word::constructor(*constructor, fields.len()),
-        fields.iter().position(|&field| *body == Expr::Var(field))?,
-    ))
+    Some((Word::constructor(*constructor, fields.len()), fields.iter().position(|field| field == result)?))
 }
 
 /// Whether `expr` has at most `most` nodes.
 fn is_within(expr: &Expr, most: usize) -> bool {
     fn spend(expr: &Expr, left: &mut isize) {
         *left -= 1;
-        if matches!(expr, Expr::List(items, _) | Expr::Choice(items) if items.len() as isize > *left) {
+        let children = match expr {
+            Expr::List(items, _) | Expr::Choice(items) | Expr::Apply(_, items) => items.len(),
+            Expr::Construct(_, items) | Expr::Call(_, items) => items.len(),
+            Expr::Let(locals, _) => locals.len(),
+            Expr::Case(case) => case.arms.len(),
+            _ => 0,
+        };
+        if children as isize > *left {
             *left = -1;
-        } else if *left >= 0 {
+        } else {
             expr.for_each_child(|child| spend(child, left));
         }
     }
     let mut left = most as isize;
     spend(expr, &mut left);
+    budget::spend(left.abs_diff(most as isize) / 4);
     left >= 0
 }

@@ -1,7 +1,7 @@
 //! Which functions can come to a choice, and which to simplification.
 
 use super::delay::is_value;
-use super::{Definition, Kind};
+use super::{Definition, Kind, called};
 use crate::flat::{Expr, Primitive};
 
 /// For each definition, whether it or one that it `uses` is one of those that `has_it` picks.
@@ -55,15 +55,11 @@ pub(super) struct Searching<'a> {
 impl<'a> Searching<'a> {
     /// For definitions that are numbered on from the `known` ones.
     pub fn new(known: &'a [bool], definitions: &[Definition]) -> Self {
-        let called = |expr: &Expr| match expr {
-            Expr::Call(function, _) => function.index().checked_sub(known.len()),
-            _ => None,
-        };
         let so_far = Self { known, own: Vec::new() };
         let searches = |definition: &Definition| {
             matches!(definition.kind, Kind::Simplified { .. }) || so_far.is_in(&definition.body)
         };
-        Self { known, own: spread(definitions, called, searches) }
+        Self { known, own: spread(definitions, |expr| called(expr, known.len()), searches) }
     }
 
     /// Adds the function with the next number.

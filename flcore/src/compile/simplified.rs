@@ -12,7 +12,7 @@ use crate::machine::code::{Op, Pc, Purpose, Slot, Target};
 use crate::machine::word::Word;
 
 /// The most rules that are tried by a glance.
-const MOST_OUTRIGHT: usize = 32;
+pub(super) const MOST_OUTRIGHT: usize = 32;
 
 /// The procedure with which a stuck call goes on. It takes the parameters that the tests use, the list of
 /// the tests, the closure that narrows, and whether the tests cover all rules.

@@ -6,9 +6,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::builders::has_operators;
 use super::reach::Searching;
 use super::{Definition, Kind, is_within};
-use crate::flat::{self, Expr, FunctionId, Pattern, VarId};
+use crate::budget;
+use crate::flat::{self, Case, Expr, FunctionId, Pattern, VarId};
 use crate::types::MAX_ARITY;
 
 /// The most nodes in a function that is copied, and in a closure that is copied into it.
@@ -16,6 +18,9 @@ const LARGEST: usize = 64;
 
 /// Copies may call for further copies, this many levels deep.
 const GENERATIONS: u8 = 2;
+
+/// What a variable is charged, with its mode.
+const BINDER_BYTES: usize = 16;
 
 /// The queue of definitions that are still to be tidied.
 pub(super) struct Specializer<'m> {
@@ -65,10 +70,11 @@ impl<'m> Specializer<'m> {
         self.next_id += 1;
         let mut body = function.body.clone();
         Copy { original: id, copy, position, closure: &closure, extra: &extra }.adapt(&mut body);
+        budget::hold(bytes(&body));
         searching.add(&body);
         let own = (0..function.arity()).filter(|&index| index != position).map(VarId::new);
         let definition = Definition {
-            name: name.filter(|_| !can_be_blamed_in_copy(function)).or(Some(function.name.clone())),
+            name: name.filter(|_| !has_operators(function)).or(Some(function.name.clone())),
             parameters: own.chain(extra).collect(),
             variables: numbering.end(),
             body,
@@ -100,8 +106,14 @@ impl<'m> Specializer<'m> {
     }
 }
 
-fn can_be_blamed_in_copy(function: &flat::Function) -> bool {
-    function.body.descendants().any(|expr| matches!(expr, Expr::Primitive(..)))
+/// What a copy of `expr` is charged.
+pub(super) fn bytes(expr: &Expr) -> usize {
+    let node = |expr: &Expr| {
+        let mut bytes = size_of::<Expr>() + budget::BLOCK + expr.text().map_or(0, |text| text.as_str().len());
+        expr.for_each_binder(|_| bytes += BINDER_BYTES);
+        bytes + if let Expr::Case(case) = expr { size_of::<Case>() + size_of_val(&case.arms[..]) } else { 0 }
+    };
+    expr.descendants().map(node).sum()
 }
 
 /// Moves an expression's variables past those of the function that it is copied into.

@@ -10,8 +10,9 @@ use super::builders::{builder, can_be_blamed};
 use super::delay::is_value;
 use super::demand::Mode;
 use super::reach::Searching;
-use super::specialize::{Numbering, Specializer};
-use super::{Definition, Kind, guards, is_within, selection};
+use super::specialize::{Numbering, Specializer, bytes};
+use super::{Definition, Kind, TooLarge, guards, is_within, selection};
+use crate::budget;
 use crate::flat::{self, Arm, Case, Expr, FunctionId, Pattern, Primitive, VarId};
 use crate::types::ConstructorId;
 
@@ -21,13 +22,16 @@ const LARGEST_INLINED: usize = 48;
 /// The most calls of builders and of closures that go into one closure.
 const MOST_EXPANSIONS: usize = 32;
 
+/// What a definition is charged, with its entries in the tables of the passes that follow.
+const DEFINITION_BYTES: usize = 512;
+
 /// Tidies `definitions`, which are numbered from `first`, and the copies that doing so calls for.
 pub(super) fn all(
     module: &flat::Module,
     searching: &mut Searching,
     first: usize,
     definitions: Vec<Definition>,
-) -> Vec<Definition> {
+) -> Result<Vec<Definition>, TooLarge> {
     let mut specializer = Specializer::new(module, first, definitions);
     let mut done = Vec::new();
     while let Some(definition) = specializer.next() {
@@ -48,9 +52,12 @@ pub(super) fn all(
             kind => kind,
         };
         let Tidy { variables, settled, .. } = tidy;
-        done.push(Definition { parameters, variables, body, kind, settled, ..definition });
+        let definition = Definition { parameters, variables, body, kind, settled, ..definition };
+        budget::hold(DEFINITION_BYTES);
+        definition.within_budget()?;
+        done.push(definition);
     }
-    done
+    Ok(done)
 }
 
 /// What a variable of the input stands for.
@@ -90,6 +97,7 @@ impl Input {
             expr.for_each_binder(|variable| levels[variable.index()] = level);
             expr.for_each_child(|child| visit(child, level, levels, uses));
         }
+        budget::spend(variables);
         self.uses.resize(variables, 0);
         self.meanings.resize(variables, Meaning::None);
         let mut levels = vec![0; variables];
@@ -111,10 +119,6 @@ fn is_atom(expr: &Expr) -> bool {
         Expr::Construct(_, fields) => fields.is_empty(),
         _ => false,
     }
-}
-
-fn with_locals(locals: Vec<(VarId, Expr)>, body: Expr) -> Expr {
-    if locals.is_empty() { body } else { Expr::Let(locals, Box::new(body)) }
 }
 
 struct Tidy<'a, 'm, 's> {
@@ -151,6 +155,7 @@ impl Tidy<'_, '_, '_> {
 
     fn rewrite(&mut self, expr: Expr) -> Expr {
         match expr {
+            _ if !budget::spend(2) => Expr::Fail,
             Expr::Var(variable) => match &mut self.input.meanings[variable.index()] {
                 Meaning::Output(atom) if is_atom(atom) => atom.clone(),
                 Meaning::Output(once) => std::mem::replace(once, Expr::Fail),
@@ -199,17 +204,18 @@ impl Tidy<'_, '_, '_> {
         let (mut fields, mut locals) = (self.rewrite_all(fields), Vec::new());
         for field in fields.iter_mut().filter(|field| !is_value(field)) {
             let local = self.fresh();
+            budget::hold(2 * size_of::<(VarId, Expr)>());
             self.settled.push((local, Mode::Forced));
             locals.push((local, std::mem::replace(field, Expr::Var(local))));
         }
-        with_locals(locals, Expr::Construct(constructor, fields))
+        Expr::with_locals(locals, Expr::Construct(constructor, fields))
     }
 
     fn rewrite_choice(&mut self, alternatives: Vec<Expr>) -> Expr {
         let alternatives = self.rewrite_all(alternatives);
         let (locals, choice) = guards::hoist(self.module, alternatives, &mut || self.fresh());
         self.settled.extend(locals.iter().map(|local| (local.0, Mode::Guard)));
-        with_locals(locals, choice)
+        Expr::with_locals(locals, choice)
     }
 
     /// An operand that follows a choice becomes a thunk that is older than the choice.
@@ -220,7 +226,7 @@ impl Tidy<'_, '_, '_> {
             let local = self.fresh();
             locals.push((local, std::mem::replace(&mut right, Expr::Var(local))));
         }
-        with_locals(locals, Expr::Primitive(primitive, Box::new([left, right])))
+        Expr::with_locals(locals, Expr::Primitive(primitive, Box::new([left, right])))
     }
 
     fn rewrite_let(&mut self, locals: Vec<(VarId, Expr)>, body: Expr) -> Expr {
@@ -229,7 +235,7 @@ impl Tidy<'_, '_, '_> {
         let mut kept = Vec::new();
         self.bind(locals, searches, &mut kept);
         let body = self.rewrite(body);
-        with_locals(kept, body)
+        Expr::with_locals(kept, body)
     }
 
     /// Gives each local its meaning, and adds those that stay to `kept`.
@@ -290,7 +296,7 @@ impl Tidy<'_, '_, '_> {
                 (function, arguments) => Expr::Apply(Box::new(function), arguments),
             },
         };
-        with_locals(kept, result)
+        Expr::with_locals(kept, result)
     }
 
     /// A call with tidy arguments: of a copy of the function, or else the closure that it would make.
@@ -338,8 +344,11 @@ impl Tidy<'_, '_, '_> {
         self.input = own;
         let Expansion { mut blamed, left } = self.expansion.take()?;
         blamed.dedup();
-        (left != 0 && blamed.len() <= 1 && closure.free_variables() == captured)
-            .then(|| (closure, blamed.pop()))
+        (left != 0
+            && blamed.len() <= 1
+            && closure.free_variables() == captured
+            && budget::hold(bytes(&closure)))
+        .then(|| (closure, blamed.pop()))
     }
 
     /// Counts one more expansion. Once there have been too many, the result is thrown away.

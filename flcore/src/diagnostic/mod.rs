@@ -10,7 +10,7 @@ mod tests;
 use std::fmt;
 use std::ops::Range;
 
-use crate::{Source, Span};
+use crate::{Source, Span, budget};
 
 /// The most diagnostics that one error holds. The rest are only counted.
 const MAX_REPORTED: usize = 50;
@@ -20,6 +20,9 @@ const KEPT_AT_EACH_END: usize = 500;
 
 fn abridged(text: impl Into<String>) -> String {
     let text = text.into();
+    budget::spend(text.len() / budget::BYTES_PER_STEP);
+    // With its share of the problem, which is copied as lists of them grow.
+    budget::hold(2 * text.len().min(3 * KEPT_AT_EACH_END) + size_of::<Problem>());
     if text.len() <= 3 * KEPT_AT_EACH_END {
         return text;
     }

@@ -1,6 +1,7 @@
 //! Flat expressions and their one traversal.
 
 use super::{FunctionId, Literal, Primitive, VarId};
+use crate::rules::Packed;
 use crate::types::ConstructorId;
 
 /// A flat expression. Arguments, fields and `let`s are shared, and lazy unless a
@@ -82,13 +83,16 @@ pub enum Pattern {
     Literal(Literal),
     /// A constructor, with a new variable for each field.
     Construct(ConstructorId, Vec<VarId>),
+    /// All of a list, in the only arm of its case. It never leaves the compiler.
+    #[doc(hidden)]
+    Text(Packed),
 }
 
 impl Pattern {
     /// The variables that it binds.
     pub fn variables(&self) -> &[VarId] {
         match self {
-            Self::Literal(_) => &[],
+            Self::Literal(_) | Self::Text(_) => &[],
             Self::Construct(_, fields) => fields,
         }
     }
@@ -131,6 +135,22 @@ impl Expr {
         Self::Construct(if value { ConstructorId::TRUE } else { ConstructorId::FALSE }, Vec::new())
     }
 
+    /// `body` in the scope of `locals`, if there are any.
+    pub(crate) fn with_locals(locals: Vec<(VarId, Self)>, body: Self) -> Self {
+        if locals.is_empty() { body } else { Self::Let(locals, Box::new(body)) }
+    }
+
+    /// Whether it is `_`: a new logic variable and nothing else.
+    pub(crate) fn is_fresh(&self) -> bool {
+        matches!(self, Self::Free(variables, body) if matches!(variables[..], [only] if **body == Self::Var(only)))
+    }
+
+    /// The text, if this is a case on a packed one.
+    pub(crate) fn text(&self) -> Option<&Packed> {
+        let Self::Case(case) = self else { return None };
+        if let [Arm { pattern: Pattern::Text(text), .. }] = &case.arms[..] { Some(text) } else { None }
+    }
+
     /// Calls `visit` on each direct subexpression, from left to right.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         for_each_child!(self, visit, iter)
@@ -165,7 +185,13 @@ impl Expr {
         let (mut pending, mut deepest) = (vec![(self, 1)], 1);
         while let Some((expr, depth)) = pending.pop() {
             deepest = deepest.max(depth);
+            let levels = expr.text().map_or(1, Packed::levels);
             expr.for_each_child(|child| pending.push((child, depth + 1)));
+            if let (Self::Case(case), 2..) = (expr, levels) {
+                // The arm lies below a case for each symbol of the text.
+                let arm = pending.len() - 1 - usize::from(case.default.is_some());
+                pending[arm].1 = depth + levels;
+            }
         }
         deepest
     }
@@ -180,6 +206,7 @@ impl Expr {
                 _ => expr.for_each_binder(|variable| _ = seen.insert(variable)),
             }
         }
+        crate::budget::spend(2 * seen.len());
         free
     }
 }

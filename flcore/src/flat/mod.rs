@@ -58,7 +58,27 @@ pub fn with_room<T: Send>(pass: impl FnOnce() -> T + Send) -> Option<T> {
     crate::depth::with_room(crate::MAX_DEPTH, pass)
 }
 
+impl Module {
+    /// How many levels its deepest expression or type has.
+    pub(crate) fn depth(&self) -> usize {
+        let fields = self.declarations.constructors.iter().flat_map(|constructor| &constructor.fields);
+        fields.map(Type::depth).chain(self.functions.iter().map(Function::depth)).max().unwrap_or(0)
+    }
+}
+
 impl Function {
+    /// How many levels its deepest expression has.
+    pub(crate) fn code_depth(&self) -> usize {
+        let tests = self.simplification.iter().flat_map(|tests| tests.rules.iter().chain(&tests.laws));
+        tests.map(Expr::depth).fold(self.body.depth(), usize::max)
+    }
+
+    /// How many levels its deepest expression or type has.
+    pub(crate) fn depth(&self) -> usize {
+        let types = self.signature.parameters.iter().chain([&self.signature.result]);
+        types.map(Type::depth).fold(self.code_depth(), usize::max)
+    }
+
     /// An [untyped](Self::untyped) function whose parameters are the first `arity` of `variables`.
     pub fn new(name: Arc<str>, arity: usize, variables: Vec<Arc<str>>, body: Expr) -> Self {
         let unknown = Type::Parameter(0);

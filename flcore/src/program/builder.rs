@@ -7,15 +7,16 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::data::{Data, Value};
-use super::runnable::with_room;
 use super::{Parts, Program, Row, Runnable};
-use crate::check::{self, Checked};
+use crate::budget::{self, Limits};
+use crate::check::{self, Checked, Texts};
+use crate::compile::Bodies;
 use crate::diagnostic::Problem;
 use crate::host::Implementation;
 use crate::machine::native::Native;
 use crate::rules::FunctionId;
 use crate::tree::DefinitionalTree;
-use crate::{Diagnostics, HostFunction, MAX_DEPTH, Source, Span, Term};
+use crate::{Diagnostics, HostFunction, Source, Span, Term, flat, rules};
 
 /// The makings of a [`Program`].
 ///
@@ -28,6 +29,7 @@ pub struct Builder {
     data: Data,
     functions: IndexMap<Arc<str>, Implementation>,
     trees: IndexMap<Arc<str>, DefinitionalTree>,
+    pub(super) limits: Limits,
     native: Option<&'static Native>,
 }
 
@@ -128,17 +130,47 @@ impl Builder {
         self
     }
 
+    /// Refuses the program if compiling it takes more than this many steps. The default is 2,000,000,000.
+    ///
+    /// A step is a small piece of work, such as a visit to one node of a rule. The count is repeatable, but
+    /// may change between releases. Each goal of the program gets the same number afresh, and
+    /// [`Program::extend`] keeps it. Running a goal has [limits of its own](crate::Search::max_steps).
+    ///
+    /// ```
+    /// let rules: String = (0..1000).map(|n| format!("square({n}) => {};", n * n)).collect();
+    /// let refusal = flcore::Program::builder().text(&rules).max_steps(50_000).build().unwrap_err();
+    /// assert!(refusal.to_string().contains("compiling reached its limit of 50000 steps"));
+    /// ```
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.limits.steps = steps;
+        self
+    }
+
+    /// Refuses the program if compiling it takes more than this many bytes. The default is 8 GiB.
+    ///
+    /// It is a repeatable estimate, which covers the program that results but not the sources and the rows
+    /// that the builder was given. It passes to goals and extensions as [`max_steps`](Self::max_steps) does.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.limits.memory = bytes;
+        self
+    }
+
     /// Checks and compiles the program. An `extern` function that has no implementation is an error
     /// only when it is called.
     ///
     /// # Errors
     ///
-    /// Every mistake that was found, with its place.
+    /// Every mistake that was found, with its place; or only that compiling reached a limit.
     pub fn build(self) -> Result<Program, Diagnostics> {
-        match self.compile() {
+        match budget::within(self.limits, Span::NOWHERE, || self.compile()) {
             Ok((checked, mut runnable)) => {
                 self.native.inspect(|native| runnable.attach(native));
-                Ok(Program(Arc::new(Parts { recipe: self, checked, runnable })))
+                Ok(Program(Arc::new(Parts {
+                    recipe: self,
+                    checked,
+                    runnable,
+                    spelled_out: Default::default(),
+                })))
             }
             Err(mut problems) => {
                 self.data.name_places(&mut problems);
@@ -163,19 +195,24 @@ impl Builder {
         &self.sources
     }
 
-    fn check(&self) -> Result<Checked, Vec<Problem>> {
-        if self.data.is_empty() {
-            return check::program(&self.sources);
-        }
-        with_room(MAX_DEPTH, || {
-            let (mut items, mut problems) = check::parse(&self.sources);
+    fn check(&self, texts: Texts) -> Result<Checked, Vec<Problem>> {
+        let (mut items, mut problems) = check::parse(&self.sources);
+        if !self.data.is_empty() {
             self.data.append_to(&mut items, &mut problems);
-            check::items(items, problems)
-        })
+        }
+        check::items(items, problems, texts)
+    }
+
+    /// The rules with no text packed. They have been built, so only the system can refuse this.
+    pub(super) fn spelled_out_rules(&self) -> rules::Module {
+        let checked = budget::within(Limits::NONE, Span::NOWHERE, || self.check(Texts::SpelledOut));
+        checked.expect("there is a stack for rules that have been checked before").module
     }
 
     fn compile(&self) -> Result<(Checked, Runnable), Vec<Problem>> {
-        let checked = self.check()?;
+        // A given tree spells out each symbol of its rules.
+        let mut checked =
+            self.check(if self.trees.is_empty() { Texts::Packed } else { Texts::SpelledOut })?;
         let (mut implementations, mut trees, mut problems) = (HashMap::new(), BTreeMap::new(), Vec::new());
         for (name, implementation) in &self.functions {
             match extern_function(&checked, name, implementation) {
@@ -192,7 +229,15 @@ impl Builder {
                 )),
             }
         }
-        match Runnable::new(&checked.module, &trees, &implementations) {
+        let runnable = flat::lower(&checked.module, checked.depth, &trees).and_then(|flat| {
+            // A program with packed text shows neither of these forms, but makes them anew.
+            let bodies = if checked.is_packed { Bodies::Taken } else { Bodies::Kept };
+            if checked.is_packed {
+                checked.module.functions.iter_mut().for_each(|function| function.rules = Vec::new());
+            }
+            Runnable::new(&checked.module, flat, bodies, &implementations)
+        });
+        match runnable {
             Ok(runnable) if problems.is_empty() => return Ok((checked, runnable)),
             Ok(_) => {}
             Err(more) => problems.extend(more),

@@ -9,7 +9,7 @@ use crate::syntax::ast::{
 use crate::syntax::is_function_name;
 use crate::term::{BuiltIn, Symbol, Term, View};
 use crate::types::MAX_ARITY;
-use crate::{MAX_DEPTH, Span};
+use crate::{MAX_DEPTH, Span, budget};
 
 /// The most nodes in one rule. Syntax spells out what a term shares, which may be exponentially more.
 const MAX_SIZE: u64 = 5_000_000;
@@ -30,20 +30,35 @@ pub(super) enum Role {
     Rule,
 }
 
-/// The error is the message of a problem.
-type Translated<T> = Result<T, String>;
+pub(super) enum Untranslated {
+    /// The message of a problem.
+    Mistake(String),
+    NeedsRoom,
+}
+
+impl<T: Into<String>> From<T> for Untranslated {
+    fn from(message: T) -> Self {
+        Self::Mistake(message.into())
+    }
+}
+
+type Translated<T> = Result<T, Untranslated>;
 
 impl Clause {
-    /// This as a rule of `function`, with `span` for all of its parts.
-    pub fn syntax(&self, function: &Arc<str>, span: Span) -> Translated<ast::Rule> {
+    /// This as a rule of `function`, with `span` for all of its parts. It recurses at most `room` levels.
+    pub fn syntax(&self, function: &Arc<str>, span: Span, room: usize) -> Translated<ast::Rule> {
         if !is_function_name(function) {
             return Err("a function's name is an identifier that starts with a lower-case letter".into());
         }
         let terms = || self.arguments.iter().chain(&self.guard).chain([&self.right]);
-        if terms().map(Term::size).fold(0, u64::saturating_add) > MAX_SIZE {
-            return Err(format!("this has more than {MAX_SIZE} parts once what it shares is spelled out"));
+        let size = terms().map(Term::size).fold(0, u64::saturating_add);
+        budget::spend(2 * size.min(MAX_SIZE) as usize);
+        if size > MAX_SIZE {
+            return Err(
+                format!("this has more than {MAX_SIZE} parts once what it shares is spelled out").into()
+            );
         }
-        let translator = Translator { role: self.role, span, depth: 0 };
+        let translator = Translator { role: self.role, span, depth: 0, room };
         Ok(ast::Rule {
             name: Name { text: function.clone(), span },
             patterns: each(&self.arguments, |argument| translator.pattern(argument))?,
@@ -73,6 +88,7 @@ struct Translator {
     role: Role,
     span: Span,
     depth: usize,
+    room: usize,
 }
 
 /// The outermost layer of a term that may stand in a rule.
@@ -97,7 +113,8 @@ impl Layer<'_> {
             View::Opaque(value) => {
                 return Err(format!(
                     "the opaque value `{value}` cannot stand in a rule; return it from an `extern fn`"
-                ));
+                )
+                .into());
             }
             View::App(symbol, parts) => match (symbol.built_in(), parts.len()) {
                 (None, _) if symbol.name().starts_with(char::is_uppercase) => Layer::Construct(symbol, parts),
@@ -112,7 +129,7 @@ impl Layer<'_> {
                     }
                     Layer::List(items, Some(rest).filter(|rest| !rest.is_nil()))
                 }
-                (_, count) => return Err(format!("`{}` cannot have {count} arguments", symbol.name())),
+                (_, count) => return Err(format!("`{}` cannot have {count} arguments", symbol.name()).into()),
             },
         })
     }
@@ -121,7 +138,11 @@ impl Layer<'_> {
 impl Translator {
     fn deeper(self) -> Translated<Self> {
         if self.depth == MAX_DEPTH {
-            return Err(format!("this is nested too deeply: the limit is {MAX_DEPTH} levels"));
+            return Err(format!("this is nested too deeply: the limit is {MAX_DEPTH} levels").into());
+        } else if self.depth == self.room {
+            return Err(Untranslated::NeedsRoom);
+        } else if !budget::hold(size_of::<Expr>() + budget::BLOCK) {
+            return Err("this is past the budget".into());
         }
         Ok(Self { depth: self.depth + 1, ..self })
     }
@@ -134,6 +155,7 @@ impl Translator {
             Layer::Literal(literal) => PatternKind::Literal(literal),
             Layer::Bool(value) => PatternKind::Bool(value),
             Layer::Tuple(parts) => PatternKind::Tuple(each(parts, part)?),
+            Layer::List(items, None) if let Some(text) = text(&items) => PatternKind::Text(text),
             Layer::List(items, tail) => PatternKind::List(
                 items.into_iter().map(part).collect::<Translated<_>>()?,
                 tail.map(part).transpose()?.map(Box::new),
@@ -171,7 +193,7 @@ impl Translator {
                 ("-", [a], _) => ExprKind::Negate(Box::new(part(a)?)),
                 ("if", [a, b, c], _) => ExprKind::If(Box::new([part(a)?, part(b)?, part(c)?])),
                 _ => {
-                    let callee = Node::new(ExprKind::Name(name.into()), self.span);
+                    let callee = Node::new(ExprKind::Name(self.name(name).text), self.span);
                     ExprKind::Call(Box::new(callee), each(arguments, part)?)
                 }
             },
@@ -180,6 +202,7 @@ impl Translator {
     }
 
     fn name(self, text: &str) -> Name {
+        budget::hold(text.len() + size_of::<Name>() + 2 * budget::BLOCK);
         Name { text: text.into(), span: self.span }
     }
 
@@ -193,7 +216,9 @@ impl Translator {
             Some(names) if names.len() == parts.len() => {
                 Ok(Fields::Named(names.iter().map(|name| self.name(name)).zip(parts).collect()))
             }
-            Some(_) => Err(format!("`{}` does not have one name for each of its fields", symbol.name())),
+            Some(_) => {
+                Err(format!("`{}` does not have one name for each of its fields", symbol.name()).into())
+            }
         }
     }
 }
@@ -201,13 +226,25 @@ impl Translator {
 /// Translates arguments, fields or the items of a tuple.
 fn each<T>(parts: &[Term], translate: impl FnMut(&Term) -> Translated<T>) -> Translated<Vec<T>> {
     if parts.len() > MAX_ARITY {
-        return Err(format!("{} arguments or fields are too many: the limit is {MAX_ARITY}", parts.len()));
+        return Err(
+            format!("{} arguments or fields are too many: the limit is {MAX_ARITY}", parts.len()).into()
+        );
     }
     parts.iter().map(translate).collect()
 }
 
-fn not_data(name: &str) -> String {
-    format!("`{name}` is not a constructor, and only data may stand in a pattern or a row")
+/// The text of `items`, if they are characters and there are some.
+fn text(items: &[&Term]) -> Option<String> {
+    let character = |item: &&Term| if let View::Char(value) = item.view() { Some(value) } else { None };
+    items
+        .iter()
+        .map(character)
+        .collect::<Option<String>>()
+        .filter(|text| !text.is_empty() && budget::hold(text.len()))
+}
+
+fn not_data(name: &str) -> Untranslated {
+    format!("`{name}` is not a constructor, and only data may stand in a pattern or a row").into()
 }
 
 fn operator(name: &str) -> Option<Operator> {

@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::clause::{Clause, Role};
+use super::clause::{Clause, Role, Untranslated};
 use crate::diagnostic::Problem;
 use crate::syntax::ast::{Item, ItemKind, Preface};
 use crate::term::{Term, Var, View};
-use crate::{ConvertError, IntoTerm, Span};
+use crate::{ConvertError, IntoTerm, Span, budget, depth};
 
 /// A row of [facts](crate::Builder::facts) or of a [table](crate::Builder::table): a tuple of 1 to 12
 /// [`IntoTerm`] values, or a reference to one.
@@ -110,30 +110,49 @@ impl Data {
         &mut Arc::make_mut(definition).clauses
     }
 
-    /// Adds the rules to `items`. It needs room for [`MAX_DEPTH`](crate::MAX_DEPTH) levels.
+    /// Adds the rules to `items`.
     pub fn append_to(&self, items: &mut Vec<Item>, problems: &mut Vec<Problem>) {
         problems.extend_from_slice(&self.problems);
-        let mut spans = (0..).map(Span::numbered);
-        for (name, definition) in &self.functions {
-            let mut add = |clause: Result<&Clause, &ConvertError>, span| {
-                let rule = clause.map_err(ToString::to_string).and_then(|clause| clause.syntax(name, span));
-                let kind = rule.map(ItemKind::Rule).unwrap_or_else(|message| {
-                    problems.push(Problem::new(span, message));
-                    ItemKind::Broken(vec![name.clone()])
-                });
-                items.push(Item { preface: Preface::default(), kind });
-            };
-            if definition.clauses.is_empty() {
-                add(Ok(&definition.empty), Span::NOWHERE);
-            }
-            // Two equal rows would overlap, and that would cost the function its index.
-            let mut rows = HashSet::with_capacity(definition.clauses.len());
-            for (clause, span) in definition.clauses.iter().zip(&mut spans) {
-                if !matches!(clause, Ok(row) if row.role == Role::Row && !rows.insert(row)) {
-                    add(clause.as_ref(), span);
+        let mut clauses = self.clauses_in_order().peekable();
+        // A clause that needs more room is taken up again, and those after it keep that room.
+        let rest = |room| {
+            while let Some(&(name, clause, span)) = clauses.peek() {
+                let rule = clause.map_err(|error| error.to_string().into());
+                let kind = match rule.and_then(|clause| clause.syntax(name, span, room)) {
+                    Ok(rule) => ItemKind::Rule(rule),
+                    Err(Untranslated::NeedsRoom) => return None,
+                    Err(Untranslated::Mistake(message)) => {
+                        problems.push(Problem::new(span, message));
+                        ItemKind::Broken(vec![name.clone()])
+                    }
+                };
+                budget::hold(2 * size_of::<Item>());
+                if let Err(refusal) = budget::check(span, None) {
+                    return Some(refusal);
                 }
+                items.push(Item { preface: Preface::default(), kind });
+                clauses.next();
             }
-        }
+            Some(Vec::new())
+        };
+        let refusal = depth::with_growing_room(0, rest).unwrap_or_else(|| depth::no_room(Span::NOWHERE));
+        problems.extend(refusal);
+    }
+
+    /// Each clause with its function and its span, repeated rows aside.
+    fn clauses_in_order(&self) -> impl Iterator<Item = (&Arc<str>, Result<&Clause, &ConvertError>, Span)> {
+        let mut next = 0;
+        self.functions.iter().flat_map(move |(name, definition)| {
+            let spans = (next..).map(Span::numbered);
+            next += definition.clauses.len() as u32;
+            // Two equal rows would overlap, and that would cost the function its index.
+            let mut rows = HashSet::new();
+            let given = definition.clauses.iter().map(Result::as_ref).zip(spans).filter(
+                move |&(clause, _)| !matches!(clause, Ok(row) if row.role == Role::Row && !rows.insert(row)),
+            );
+            let empty = definition.clauses.is_empty().then_some((Ok(&definition.empty), Span::NOWHERE));
+            given.chain(empty).map(move |(clause, span)| (name, clause, span))
+        })
     }
 
     /// Makes each of `problems` say which rows and rules it is about.

@@ -4,17 +4,22 @@ mod builder;
 mod clause;
 mod data;
 mod runnable;
+#[cfg(test)]
+mod tests;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use builder::Builder;
 pub use data::Row;
 pub(crate) use runnable::Runnable;
 
+use crate::budget::{self, Limits};
 use crate::check::{self, Checked};
-use crate::{Diagnostics, Query, Source, flat, rules};
+use crate::diagnostic::Problem;
+use crate::{Diagnostics, Query, Source, Span, flat, rules};
 
 /// Rules that are ready to answer goals.
 ///
@@ -33,6 +38,8 @@ struct Parts {
     recipe: Builder,
     checked: Checked,
     runnable: Runnable,
+    /// What the program shows in place of those, if they have [packed](rules::Packed) text.
+    spelled_out: (OnceLock<rules::Module>, OnceLock<flat::Module>),
 }
 
 impl Program {
@@ -51,7 +58,7 @@ impl Program {
         Builder::default()
     }
 
-    /// A builder that starts with all that this program was made from.
+    /// A builder that starts with all that this program was made from, and with its limits.
     pub fn extend(&self) -> Builder {
         self.0.recipe.clone()
     }
@@ -60,24 +67,33 @@ impl Program {
     ///
     /// # Errors
     ///
-    /// Every mistake that was found, with its place.
+    /// As for [`Self::query`].
     pub fn flat_goal(&self, goal: &str) -> Result<flat::Function, Diagnostics> {
-        let source = Source::new("<goal>", goal);
-        check::goal(&self.0.checked, &source)
-            .and_then(|(goal, depth)| runnable::with_room(depth, || flat::lower_goal(self.rules(), &goal)))
-            .map_err(|problems| Diagnostics::new(problems, &[source]))
+        self.with_goal(goal, |goal, depth| flat::lower_goal(&self.0.checked.module, goal, depth))
     }
 
     /// Checks and compiles a goal: an expression, in which each unknown name is a logic variable.
     ///
     /// # Errors
     ///
-    /// Every mistake that was found, with its place.
+    /// Every mistake that was found, with its place; or only that compiling reached the program's
+    /// [limits](Builder::max_steps), which hold for each goal afresh.
     pub fn query(&self, goal: &str) -> Result<Query, Diagnostics> {
-        let source = Source::new("<goal>", goal);
-        check::goal(&self.0.checked, &source)
-            .and_then(|(goal, depth)| self.0.runnable.query(self.rules(), &goal, depth))
-            .map_err(|problems| Diagnostics::new(problems, &[source]))
+        self.with_goal(goal, |goal, depth| self.0.runnable.query(&self.0.checked.module, goal, depth))
+    }
+
+    /// Checks a goal, and has `compile` go on with it and its depth, on one allowance.
+    fn with_goal<T>(
+        &self,
+        text: &str,
+        compile: impl FnOnce(&rules::Goal, usize) -> Result<T, Vec<Problem>>,
+    ) -> Result<T, Diagnostics> {
+        let source = Source::new("<goal>", text);
+        let compiled = budget::within(self.0.recipe.limits, Span::default(), || {
+            let (goal, depth) = check::goal(&self.0.checked, &source)?;
+            compile(&goal, depth)
+        });
+        compiled.map_err(|problems| Diagnostics::new(problems, &[source]))
     }
 
     /// The sources, in the order in which they were given.
@@ -91,8 +107,16 @@ impl Program {
     }
 
     /// The rules, with names resolved and types inferred.
+    ///
+    /// A program keeps large tables with text keys in a smaller form, and the first call spells them out.
+    /// No [limit](Builder::max_memory) covers that, and it panics if deep rules get no stack.
     pub fn rules(&self) -> &rules::Module {
-        &self.0.checked.module
+        let Parts { recipe, checked, spelled_out, .. } = &*self.0;
+        if checked.is_packed {
+            spelled_out.0.get_or_init(|| recipe.spelled_out_rules())
+        } else {
+            &checked.module
+        }
     }
 
     pub(crate) fn native_source(&self) -> String {
@@ -103,17 +127,22 @@ impl Program {
         self.0.runnable.is_native()
     }
 
-    /// The flat form.
+    /// The flat form. The first call spells out large tables, as that of [`rules`](Self::rules) does.
     pub fn flat(&self) -> &flat::Module {
-        &self.0.runnable.flat
+        let Parts { checked, runnable, spelled_out, .. } = &*self.0;
+        if !checked.is_packed {
+            return &runnable.flat;
+        }
+        spelled_out.1.get_or_init(|| {
+            let lower = || flat::lower(self.rules(), checked.depth, &BTreeMap::new());
+            budget::within(Limits::NONE, Span::NOWHERE, lower)
+                .expect("there is a stack for rules that have been lowered before")
+        })
     }
 
     /// Checks a goal without compiling it. It may be deep enough to need room on the stack.
-    pub(crate) fn checked_goal(
-        &self,
-        source: &Source,
-    ) -> Result<rules::Goal, Vec<crate::diagnostic::Problem>> {
-        Ok(check::goal(&self.0.checked, source)?.0)
+    pub(crate) fn checked_goal(&self, source: &Source) -> Result<rules::Goal, Vec<Problem>> {
+        budget::within(self.0.recipe.limits, Span::default(), || Ok(check::goal(&self.0.checked, source)?.0))
     }
 
     pub(crate) fn annotations(&self) -> &check::Annotations {

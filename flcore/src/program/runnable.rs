@@ -1,18 +1,17 @@
 //! The back half of the pipeline: from checked rules to code, and from a checked goal to a query.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::compile::{Compiled, TooLarge};
+use crate::compile::{Bodies, Compiled, TooLarge};
 use crate::diagnostic::Problem;
 use crate::generate;
 use crate::host::{Implementation, Interface};
 use crate::machine::Executable;
 use crate::machine::native::Native;
 use crate::rules::{self, FunctionId};
-use crate::tree::DefinitionalTree;
 use crate::types::Origin;
-use crate::{MAX_DEPTH, Query, Span, depth, flat};
+use crate::{Query, Span, budget, depth, flat};
 
 /// Rules in the forms that run.
 #[derive(Debug)]
@@ -22,37 +21,29 @@ pub(crate) struct Runnable {
     interface: Arc<Interface>,
 }
 
-/// Runs a pass that recurses up to `depth` levels.
-pub(super) fn with_room<T: Send>(
-    depth: usize,
-    pass: impl FnOnce() -> Result<T, Vec<Problem>> + Send,
-) -> Result<T, Vec<Problem>> {
-    let no_room = || Err(vec![Problem::new(Span::NOWHERE, "there is not enough memory to compile this")]);
-    depth::with_room(depth, pass).unwrap_or_else(no_room)
-}
-
-fn too_large(span: Span) -> Vec<Problem> {
-    vec![
-        Problem::new(span, "this has more than 64,000 locals and intermediate values in scope at once")
-            .help("split it into smaller functions"),
-    ]
+/// Why the compiler stopped in what stands at `span`.
+fn too_large(span: Span, function: Option<&str>) -> Vec<Problem> {
+    budget::check(span, function).err().unwrap_or_else(|| {
+        let message = "this has more than 64,000 locals and intermediate values in scope at once";
+        vec![Problem::new(span, message).help("split it into smaller functions")]
+    })
 }
 
 impl Runnable {
+    /// `flat` is the flat form of `module`, whose rules are not needed any more.
     pub fn new(
         module: &rules::Module,
-        trees: &BTreeMap<FunctionId, DefinitionalTree>,
+        mut flat: flat::Module,
+        bodies: Bodies,
         implementations: &HashMap<FunctionId, Implementation>,
     ) -> Result<Self, Vec<Problem>> {
-        with_room(MAX_DEPTH, || {
-            let flat = flat::lower(module, trees)?;
-            let compiled = Compiled::new(&flat).map_err(|TooLarge(name)| {
-                let function =
-                    module.functions.iter().rfind(|function| Some(&function.name) == name.as_ref());
-                too_large(function.map_or(Span::NOWHERE, |function| function.span))
-            })?;
-            Ok(Self { interface: Arc::new(Interface::new(&flat, implementations)), compiled, flat })
-        })
+        let levels = flat.functions.iter().map(flat::Function::code_depth).max().unwrap_or(0);
+        let compiled = depth::with_room(levels, || Compiled::new(&mut flat, bodies));
+        let compiled = compiled.ok_or_else(|| depth::no_room(Span::NOWHERE))?.map_err(|TooLarge(name)| {
+            let function = module.functions.iter().rfind(|function| Some(&function.name) == name.as_ref());
+            too_large(function.map_or(Span::NOWHERE, |function| function.span), name.as_deref())
+        })?;
+        Ok(Self { interface: Arc::new(Interface::new(&flat, implementations)), compiled, flat })
     }
 
     pub fn attach(&mut self, native: &Native) {
@@ -80,12 +71,10 @@ impl Runnable {
         goal: &rules::Goal,
         depth: usize,
     ) -> Result<Query, Vec<Problem>> {
-        let function = with_room(depth, || flat::lower_goal(module, goal))?;
-        // Patterns make the flat form deeper than the goal as written, but never deeper than it is large.
-        let levels = function.body.descendants().take(MAX_DEPTH).count();
-        let (code, entry) = with_room(levels, || {
-            self.compiled.goal(&self.flat, &function).map_err(|_| too_large(goal.body.span))
-        })?;
+        let (function, span) = (flat::lower_goal(module, goal, depth)?, goal.body.span);
+        let compiled = depth::with_room(function.code_depth(), || self.compiled.goal(&self.flat, &function));
+        let (code, entry) =
+            compiled.ok_or_else(|| depth::no_room(span))?.map_err(|_| too_large(span, None))?;
         Ok(Query::new(Executable { code, interface: self.interface.clone() }, entry, &function))
     }
 }

@@ -177,6 +177,7 @@ impl<'a> Lifter<'a> {
         let arms = case.arms.iter().map(|arm| {
             let pattern = match &arm.pattern {
                 flat::Pattern::Literal(literal) => self.literal(*literal),
+                flat::Pattern::Text(_) => unreachable!("packed text never leaves the compiler"),
                 flat::Pattern::Construct(id, fields) => self.construct(*id, values(&self.variables(fields))),
             };
             let stays_behind_cut = case.default.is_some() && matches!(arm.body, Expr::Choice(_));

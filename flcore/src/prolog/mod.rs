@@ -31,7 +31,7 @@ use syntax::{Clause, Term};
 use system::{Callee, System, Value};
 use translate::{Compiler, Mode};
 
-use crate::{Diagnostics, Program, flat};
+use crate::{Diagnostics, Program, depth};
 
 /// The most arguments that SWI-Prolog allows a predicate.
 const MOST_ARGUMENTS: usize = 1024;
@@ -121,7 +121,7 @@ impl Translator {
     /// If the goal has a mistake, or reaches something that cannot be translated.
     pub fn run(&self, program: &Program, goal: &str) -> Result<String, TranslateError> {
         let goal = program.flat_goal(goal)?;
-        flat::with_room(|| {
+        depth::with_room(program.flat().depth().max(goal.depth()), || {
             let (scheme, reached) = survey::survey(program, &goal, self)?;
             self.write(&lift::lift(program.flat(), &goal, &reached, scheme), scheme)
         })

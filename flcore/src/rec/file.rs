@@ -4,9 +4,13 @@ use std::collections::VecDeque;
 
 use super::Parsed;
 use super::tokens::Line;
+use crate::budget;
 use crate::diagnostic::Problem;
 use crate::source::too_large;
 use crate::{Source, Span};
+
+/// What a character of an item is charged, for the terms and the rules that it becomes.
+const BYTES_PER_CHARACTER: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Section {
@@ -105,6 +109,17 @@ impl File {
         line.end()
     }
 
+    /// A bound on the levels that its rules and terms add to a translation: two for each symbol of the
+    /// longest, and three for each condition, since those of several rules may be chained.
+    pub(super) fn levels(&self, sources: &[Source]) -> usize {
+        let items = self.items.iter().filter(|item| matches!(item.0, Section::Rules | Section::Eval));
+        let lines = items.map(|(_, span)| &sources[span.source as usize].text()[span.range()]);
+        let (longest, conditions) = lines.fold((0, 0), |(longest, conditions), line| {
+            (longest.max(line.matches(['(', ',', ';']).count()), conditions + line.matches("if").count())
+        });
+        4 + 2 * longest + 3 * conditions
+    }
+
     /// Runs `read` on each line of `section`, and adds to `problems` what it refuses or leaves unread.
     pub(super) fn read<'a>(
         &self,
@@ -114,6 +129,9 @@ impl File {
         mut read: impl FnMut(&mut Line<'a>, Span) -> Parsed<()>,
     ) {
         for &(_, span) in self.items.iter().filter(|item| item.0 == section) {
+            if !budget::hold(span.range().len() * BYTES_PER_CHARACTER) {
+                return problems.extend(budget::check(span, None).err().into_iter().flatten());
+            }
             let mut line = Line::new(sources[span.source as usize].text(), span);
             problems.extend(read(&mut line, span).and_then(|()| line.end()).err().map(|problem| *problem));
         }

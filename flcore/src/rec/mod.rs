@@ -18,9 +18,10 @@ mod written;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crate::budget::{self, Limits};
 use crate::diagnostic::Problem;
 use crate::rules::{Goal, Module};
-use crate::{Diagnostics, MAX_DEPTH, Source, depth};
+use crate::{Diagnostics, Source, Span, depth};
 use file::File;
 pub use specification::Specification;
 
@@ -30,6 +31,8 @@ pub(crate) struct Translation {
     pub(crate) module: Module,
     /// The `EVAL` terms. They may be deep enough to need room on the stack.
     pub(crate) goals: Vec<Goal>,
+    /// A bound on the levels of its rules.
+    pub(crate) depth: usize,
     /// What was skipped, each as `FILE:LINE:COLUMN: note: ..`.
     pub(crate) notes: Vec<String>,
     /// What the spans point into. The file that was asked for comes first.
@@ -60,15 +63,15 @@ fn load(
     open: impl Fn(&Path) -> Result<Source, Diagnostics>,
 ) -> Result<Translation, Diagnostics> {
     let mut sources = vec![open(path)?];
-    let translated = files(path, open, &mut sources).and_then(|files| {
-        let no_room =
-            || Err(vec![Problem::new(crate::Span::NOWHERE, "there is not enough memory to read this")]);
-        let (module, goals) = depth::with_room(MAX_DEPTH, || translate::specification(&files, &sources))
-            .unwrap_or_else(no_room)?;
-        Ok((module, goals, files.into_iter().flat_map(|file| file.notes).collect()))
+    let translated = budget::within(Limits::default(), Span::NOWHERE, || {
+        let files = files(path, open, &mut sources)?;
+        let depth = files.iter().map(|file| file.levels(&sources)).sum();
+        let (module, goals) = depth::with_room(depth, || translate::specification(&files, &sources))
+            .unwrap_or_else(|| Err(depth::no_room(Span::NOWHERE)))?;
+        Ok((module, goals, depth, files.into_iter().flat_map(|file| file.notes).collect()))
     });
     match translated {
-        Ok((module, goals, notes)) => Ok(Translation { module, goals, notes, sources }),
+        Ok((module, goals, depth, notes)) => Ok(Translation { module, goals, depth, notes, sources }),
         Err(problems) => Err(Diagnostics::new(problems, &sources)),
     }
 }

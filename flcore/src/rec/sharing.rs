@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::conditions::{Plan, Subject};
 use super::terms::{Head, TermId, Terms};
-use crate::Span;
 use crate::rules::{Arm, Comparison, Expr, ExprKind, Local, Pattern, PatternKind, Primitive, VarId};
+use crate::{Span, budget};
 
 /// A term is cut into `let`s of this depth.
 const DEEPEST_TERM: usize = 256;
@@ -74,6 +74,7 @@ impl<'a> Writer<'a> {
     /// `plan`, which goes on with the variable `otherwise` where it exits, or else fails.
     pub(super) fn plan(&mut self, plan: &Plan, otherwise: Option<VarId>) -> Expr {
         match plan {
+            _ if budget::is_overdrawn() => self.expr(ExprKind::Fail),
             Plan::Exit => self.expr(otherwise.map_or(ExprKind::Fail, ExprKind::Var)),
             Plan::Result(term) => self.sharing(vec![*term], Vec::new(), |this| this.term(*term)),
             Plan::Test(subject, arms) => {
@@ -168,6 +169,7 @@ impl<'a> Writer<'a> {
     fn references(&self, mut roots: Vec<TermId>) -> BTreeMap<TermId, usize> {
         let mut counts = BTreeMap::new();
         while let Some(term) = roots.pop() {
+            budget::spend(4);
             if self.is_work(term) {
                 let count = counts.entry(term).or_insert(0);
                 *count += 1;
@@ -183,6 +185,7 @@ impl<'a> Writer<'a> {
     fn reached(&self, mut roots: Vec<TermId>, targets: &BTreeMap<TermId, usize>) -> Vec<TermId> {
         let (mut seen, mut found) = (HashSet::new(), Vec::new());
         while let Some(term) = roots.pop().filter(|_| !targets.is_empty()) {
+            budget::spend(4);
             if !self.is_work(term) || !seen.insert(term) {
                 continue;
             }

@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
+use crate::budget::{self, Limits};
+use crate::compile::Bodies;
 use crate::program::Runnable;
-use crate::{Diagnostics, MAX_DEPTH, Query, Source, flat, rules};
+use crate::{Diagnostics, Query, Source, Span, flat, rules};
 
 /// A rewrite system with the terms that it is to evaluate.
 #[derive(Debug)]
@@ -35,11 +37,13 @@ impl Specification {
     }
 
     fn compile(translation: super::Translation) -> Result<Self, Diagnostics> {
-        let super::Translation { module, goals, notes, sources } = translation;
-        let compiled = Runnable::new(&module, &BTreeMap::new(), &HashMap::new()).and_then(|runnable| {
+        let super::Translation { module, goals, depth, notes, sources } = translation;
+        let compiled = budget::within(Limits::default(), Span::NOWHERE, || {
+            let flat = flat::lower(&module, depth, &BTreeMap::new())?;
+            let runnable = Runnable::new(&module, flat, Bodies::Kept, &HashMap::new())?;
             let queries = goals
                 .iter()
-                .map(|goal| runnable.query(&module, goal, MAX_DEPTH))
+                .map(|goal| runnable.query(&module, goal, goal.body.depth()))
                 .collect::<Result<_, _>>()?;
             Ok((runnable, queries))
         });

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Translation, load, read};
 use crate::flat::tests::{assert_round_trip, function_named, printed_rules, try_lower};
 use crate::flat::{Expr, lower_goal};
-use crate::{Diagnostics, MAX_DEPTH, Source, depth};
+use crate::{Diagnostics, Source};
 
 const BASE: &str = "\
 REC-SPEC Base
@@ -204,7 +204,7 @@ fn deep_terms_are_cut_and_deep_patterns_refused() {
     let deep = |leaf| format!("{}{leaf}{}", "up(".repeat(100_000), ")".repeat(100_000));
     let Translation { module, goals, .. } =
         with_rules(&format!("g(A) -> {}\nEVAL\n{}", deep("A"), deep("o"))).unwrap();
-    let goal = depth::with_room(MAX_DEPTH, || lower_goal(&module, &goals[0])).unwrap().unwrap();
+    let goal = lower_goal(&module, &goals[0], goals[0].body.depth()).unwrap();
     assert_eq!(goal.body.descendants().filter(|expr| matches!(expr, Expr::Construct(..))).count(), 100_001);
     assert!(try_lower(&module).is_ok());
     assert!(with_rules(&format!("g({}) -> A", deep("A"))).unwrap_err().to_string().contains("levels deep"));

@@ -15,13 +15,14 @@ use super::signature::{Signature, Variables, sort_type};
 use super::terms::{self, Reader, Side, Terms};
 use crate::diagnostic::Problem;
 use crate::rules::{Arm, Expr, ExprKind, Goal, Module, Pattern, PatternKind, Rule, VarId};
+use crate::tree::{self, Tails};
 use crate::types::{ConstructorId, Declarations};
-use crate::{Source, tree};
+use crate::{MAX_DEPTH, Source, budget};
 
 /// Up to this many fall-throughs are nested, which makes them jumps. More stand in one block.
 const MOST_NESTED: usize = 100;
 
-/// It recurses, so it needs room for [`crate::MAX_DEPTH`] levels.
+/// It recurses, so it needs room for the [levels](File::levels) of `files`.
 pub(super) fn specification(files: &[File], sources: &[Source]) -> Result<(Module, Vec<Goal>), Vec<Problem>> {
     let mut problems = Vec::new();
     let signature = Signature::read(files, sources, &mut problems);
@@ -61,6 +62,7 @@ pub(super) fn specification(files: &[File], sources: &[Source]) -> Result<(Modul
             Ok(rules) => function.rules = rules,
             Err(problem) => problems.push(*problem),
         }
+        budget::check(function.span, Some(&function.name))?;
     }
     if problems.is_empty() {
         Ok((Module { declarations: Arc::new(declarations), functions }, goals))
@@ -87,7 +89,7 @@ impl Translator<'_> {
         };
         let sides: Vec<_> = groups.values().map(left_side).collect();
         let indexed: Vec<_> = sides.iter().map(|(patterns, _)| &patterns[..]).enumerate().collect();
-        if !tree::build(&indexed).is_ok_and(|tree| tree.is_sequential()) {
+        if !tree::build(&indexed, Tails::Tested, MAX_DEPTH).is_ok_and(|tree| tree.is_sequential()) {
             return Ok(vec![self.first_match(rules)?]);
         }
         let translate = |((patterns, mut writer), group): ((_, Writer<'_>), &Vec<_>)| {

@@ -2,10 +2,12 @@
 //!
 //! Named fields are positional here, and `++` is a call of the prelude's `append`.
 
+mod text;
 mod traversal;
 
 use std::sync::Arc;
 
+pub(crate) use self::text::Packed;
 use crate::Span;
 use crate::types::{ConstructorId, Declarations, Origin, Signature, Type, index_type};
 
@@ -154,6 +156,9 @@ pub enum PatternKind {
     Literal(Literal),
     /// A constructor with all of its fields.
     Construct(ConstructorId, Vec<Pattern>),
+    /// It never leaves the compiler.
+    #[doc(hidden)]
+    Text(Packed),
 }
 
 /// An expression and its place.

@@ -64,6 +64,11 @@ impl Expr {
         }
     }
 
+    /// How many levels it has, its patterns aside.
+    pub(crate) fn depth(&self) -> usize {
+        crate::preorder::depth(self, |expr, visit| expr.for_each_child(visit))
+    }
+
     /// This expression and all of its subexpressions, parents first and from left to right.
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         crate::preorder::preorder(self, |expr, visit| expr.for_each_child(visit))

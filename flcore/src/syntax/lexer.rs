@@ -6,14 +6,20 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::MOST_PROBLEMS;
 use super::token::{KEYWORDS, Kind, PUNCTUATION, Token, Tokens};
-use crate::Span;
 use crate::diagnostic::Problem;
 use crate::source::characters::{composed, decomposed, is_curly_quote, lookalike};
+use crate::{Span, budget};
+
+/// What a token or a comment is charged, with the syntax that it becomes.
+const TOKEN_BYTES: usize = size_of::<Token>() + 96;
 
 /// `text` must be shorter than 4 GiB.
 pub(super) fn tokenize(source: u32, text: &str) -> (Tokens, Vec<Problem>) {
     let mut lexer = Lexer { source, text, position: 0, tokens: Tokens::default(), problems: Vec::new() };
-    while lexer.problems.len() <= MOST_PROBLEMS {
+    // A name or a literal is copied up to twice.
+    budget::hold(2 * text.len());
+    budget::spend(text.len() / 4);
+    while lexer.problems.len() <= MOST_PROBLEMS && budget::hold(TOKEN_BYTES) {
         lexer.take_while(is_space);
         let start = lexer.position;
         let Some(first) = lexer.peek() else { break };

@@ -15,10 +15,10 @@ mod token;
 use self::ast::{Expr, Item};
 pub(crate) use self::lexer::is_function_name;
 use self::parser::Parser;
-use crate::Span;
-use crate::depth::{MAX_DEPTH, SHALLOW, with_room};
+use crate::depth::{MAX_DEPTH, no_room, with_growing_room};
 use crate::diagnostic::Problem;
 use crate::source::too_large;
+use crate::{Span, budget};
 
 /// Reading stops past this many mistakes, or a large file of another kind would fill memory with them.
 const MOST_PROBLEMS: usize = 1000;
@@ -53,21 +53,24 @@ pub(crate) fn parse_goal(text: &str) -> Result<Expr, Vec<Problem>> {
 }
 
 /// The depth of a text is unknown until it is parsed, so `grammar` first runs on the caller's stack,
-/// and again on a large one only if the text proves too deep for that.
+/// and again on a larger one only if the text proves too deep for that.
 fn run<T: Default + Send>(source: u32, text: &str, grammar: fn(&mut Parser<'_>) -> T) -> (T, Vec<Problem>) {
     let start = Span { source, start: 0, end: 0 };
     if let Some(problem) = too_large(source, text.len()) {
         return (T::default(), vec![problem]);
     }
     let (tokens, mut problems) = lexer::tokenize(source, text);
+    if let Err(refusal) = budget::check(tokens.list.last().map_or(start, |last| last.span), None) {
+        return (T::default(), refusal);
+    }
     let attempt = |room| {
+        budget::spend(tokens.list.len());
         let mut parser = Parser::new(text, &tokens, room);
         let parsed = grammar(&mut parser);
         (!parser.needs_room).then_some((parsed, parser.problems))
     };
-    let (parsed, more) = attempt(SHALLOW)
-        .or_else(|| with_room(MAX_DEPTH, || attempt(MAX_DEPTH)).flatten())
-        .unwrap_or_else(|| (T::default(), vec![no_room(start)]));
+    let (parsed, more) = with_growing_room(0, attempt).unwrap_or_else(|| (T::default(), no_room(start)));
+    budget::release(tokens.list.len() * size_of::<token::Token>());
     problems.extend(more);
     if problems.len() > MOST_PROBLEMS {
         let message =
@@ -82,9 +85,4 @@ fn run<T: Default + Send>(source: u32, text: &str, grammar: fn(&mut Parser<'_>) 
 pub(crate) fn too_deep(span: Span) -> Problem {
     Problem::new(span, format!("this is nested too deeply: the limit is {MAX_DEPTH} levels"))
         .help("split it into locals or functions; each operator in a chain and each `else if` is a level")
-}
-
-/// The problem when [`with_room`] gets no stack.
-pub(crate) fn no_room(span: Span) -> Problem {
-    Problem::new(span, "this is deeply nested, and the system refused a thread with the stack for it")
 }

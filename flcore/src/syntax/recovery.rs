@@ -8,7 +8,11 @@ use super::ast::{Item, ItemKind, Preface};
 use super::lexer::starts_name;
 use super::parser::Parser;
 use super::token::Kind;
+use crate::budget;
 use crate::source::characters::composed;
+
+/// What a name is charged, in a list and in a set.
+const NAME_BYTES: usize = 96;
 
 impl Parser<'_> {
     /// Skips the rest of the item that began at the token `start` and failed at the current one.
@@ -60,7 +64,8 @@ impl Parser<'_> {
         }
         // The words come from the text, since an unclosed string or comment hides them from the tokens.
         let words = self.text[self.since(first).range()].split(|character| !is_xid_continue(character));
-        words.filter(|word| word.starts_with(starts_name)).map(|word| composed(word).into()).collect()
+        let names = words.filter(|word| word.starts_with(starts_name));
+        names.take_while(|_| budget::hold(NAME_BYTES)).map(|word| composed(word).into()).collect()
     }
 
     /// Whether the next tokens can only begin an item, given that an expression has just ended.

@@ -170,7 +170,7 @@ fn doc_comments_are_kept_in_both_spellings() {
 fn a_long_shallow_goal_needs_no_other_stack() {
     let text = format!("[{}]", "f(1 + 2) ? 3, ".repeat(1000));
     let (tokens, _) = lexer::tokenize(0, &text);
-    let mut parser = Parser::new(&text, &tokens, SHALLOW);
+    let mut parser = Parser::new(&text, &tokens, crate::depth::SHALLOW);
     assert_eq!(parser.goal().ok().map(|goal| goal.depth()), Some(5));
     assert!(!parser.needs_room);
 }

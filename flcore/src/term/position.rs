@@ -44,6 +44,12 @@ impl Position {
         self.reversed.as_cons().map(|(_, rest)| Self { reversed: rest.clone(), depth: self.depth - 1 })
     }
 
+    /// The position directly above and the last index, unless this is the root.
+    pub(crate) fn split_last(&self) -> Option<(Self, usize)> {
+        let View::Int(index) = self.reversed.as_cons()?.0.view() else { return None };
+        Some((self.parent()?, index as usize))
+    }
+
     /// The position that is at `below` within the subterm here.
     #[must_use]
     pub fn join(&self, below: &Self) -> Self {

@@ -9,8 +9,9 @@ use std::mem::{Discriminant, discriminant};
 
 use indexmap::IndexSet;
 
-use super::Head;
 use super::overlap::{Cell, Found, Layout, Side, first_conflict};
+use super::{Head, Part};
+use crate::budget;
 use crate::rules::{Expr, ExprKind, FunctionId, Local, Pattern, Primitive, Rule, VarId};
 use crate::types::ConstructorId;
 
@@ -19,7 +20,7 @@ pub(super) fn first_disagreement(rules: &[(usize, &Rule)]) -> Found {
     let mut layout = Layout::default();
     let (mut spellings, mut seen) = (IndexSet::new(), HashSet::new());
     let (mut sides, mut indices) = (Vec::new(), Vec::new());
-    for &(index, rule) in rules {
+    for &(index, rule) in rules.iter().take_while(|_| !budget::is_overdrawn()) {
         let cells = layout.cells(&rule.patterns);
         let (class, _) = spellings.insert_full(Spelling::of(rule, &cells));
         let is_new = seen.insert((class, cells.iter().map(|cell| cell.symbol).collect::<Vec<_>>()));
@@ -29,26 +30,21 @@ pub(super) fn first_disagreement(rules: &[(usize, &Rule)]) -> Found {
         }
     }
     let instance = |of: usize, under: usize| instantiate(&spellings[sides[of].class], &sides[under].cells);
-    let found = first_conflict(&sides, |one, other| instance(one, other) != instance(other, one))?;
+    let found = first_conflict(&sides, |one, other| instance(one, other).ne(instance(other, one)))?;
     Ok(found.map(|(earlier, later)| (indices[earlier], indices[later])))
 }
 
 /// `tokens` under the unifier of their own left-hand side and `other`. Both are linear, so a variable
 /// becomes whatever `other` has at its position.
-fn instantiate(tokens: &[Token], other: &[Cell]) -> Vec<Token> {
+fn instantiate<'a>(tokens: &'a [Token], other: &'a [Cell]) -> impl Iterator<Item = Token> + 'a {
     let subpatterns: HashMap<usize, &[Cell]> =
         other.iter().enumerate().map(|(at, cell)| (cell.place, &other[at..cell.end])).collect();
     let spell = |cell: &Cell| cell.symbol.map_or(Token::Place(cell.place), Token::Head);
-    let mut instance = Vec::with_capacity(tokens.len());
-    for &token in tokens {
-        match token {
-            Token::Place(place) if subpatterns.contains_key(&place) => {
-                instance.extend(subpatterns[&place].iter().map(spell))
-            }
-            _ => instance.push(token),
-        }
-    }
-    instance
+    let instance = tokens.iter().flat_map(move |&token| {
+        let cells = if let Token::Place(place) = token { subpatterns.get(&place).copied() } else { None };
+        cells.into_iter().flatten().map(spell).chain(cells.is_none().then_some(token))
+    });
+    instance.take_while(|_| budget::spend(1))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -97,6 +93,7 @@ impl<'a> Spelling<'a> {
             }
             spelling.pending[start..].reverse();
         }
+        budget::hold((4 + spelling.tokens.len()) * 2 * size_of::<Token>());
         spelling.tokens
     }
 
@@ -113,10 +110,10 @@ impl<'a> Spelling<'a> {
     }
 
     fn pattern(&mut self, pattern: &Pattern) {
-        for part in pattern.descendants() {
-            match Head::of(part) {
+        for part in Part::of(pattern).descendants() {
+            match part.head() {
                 Some(symbol) => self.tokens.push(Token::Head(symbol)),
-                None => match part.variables().next() {
+                None => match part.variable() {
                     Some(variable) => self.variable(variable),
                     None => self.tokens.push(Token::Wildcard),
                 },

@@ -8,17 +8,19 @@
 mod agreement;
 mod build;
 mod overlap;
+mod part;
 #[cfg(test)]
 mod tests;
 mod validate;
 
-pub(crate) use build::{LeftSide, build};
+pub(crate) use build::{LeftSide, Tails, build};
 pub(crate) use overlap::first_overlap;
+pub(crate) use part::Part;
 
 use crate::rules::{Function, Literal, Overlap, Pattern, PatternKind, Rule};
 use crate::term::Position;
 use crate::types::ConstructorId;
-use crate::{MAX_DEPTH, depth};
+use crate::{MAX_DEPTH, budget, depth};
 
 /// How a function chooses among its rules. `#[simplify]` laws take no part in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,6 +50,7 @@ impl Head {
         match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Var(_) => None,
             PatternKind::Literal(literal) => Some(Self::Literal(*literal)),
+            PatternKind::Text(_) => Some(Self::Constructor(ConstructorId::CONS, 2)),
             PatternKind::Construct(constructor, fields) => {
                 Some(Self::Constructor(*constructor, fields.len()))
             }
@@ -130,7 +133,7 @@ impl DefinitionalTree {
     pub fn of(function: &Function) -> Result<Self, TreeError> {
         let size = |rule: &Rule| rule.patterns.iter().flat_map(Pattern::descendants).count();
         let levels = function.rules.iter().map(size).max().unwrap_or(0);
-        let tree = depth::with_room(levels, || build(&left_sides(function)));
+        let tree = depth::with_room(levels, || build(&left_sides(function), Tails::Tested, MAX_DEPTH));
         tree.ok_or(TreeError::OutOfMemory)?.map_err(|_| TreeError::TooDeep)
     }
 
@@ -174,7 +177,9 @@ impl Evaluation {
             Overlap::Unmarked => {
                 let (guarded, plain): (Vec<_>, _) =
                     own_rules(function).partition(|(_, rule)| rule.is_guarded());
-                match agreement::first_disagreement(&plain).map_err(|_| TreeError::TooEntangled)? {
+                match budget::transient(|| agreement::first_disagreement(&plain))
+                    .map_err(|_| TreeError::TooEntangled)?
+                {
                     Some((earlier, later)) => Err(TreeError::Disagreement { earlier, later }),
                     None if guarded.is_empty() => Ok(Self::Simplifying),
                     None => Ok(Self::EveryRule),

@@ -8,8 +8,9 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
-use super::Head;
-use crate::rules::{Pattern, PatternKind, VarId};
+use super::{Head, Part};
+use crate::budget;
+use crate::rules::{Pattern, VarId};
 
 /// How many symbols a search may read, besides [`READS_PER_SYMBOL`] for each one in its sides.
 const FREE_READS: usize = 1 << 24;
@@ -41,14 +42,17 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn cells(&mut self, patterns: &[Pattern]) -> Vec<Cell> {
         let mut cells = Vec::new();
-        let mut pending: Vec<_> = patterns.iter().enumerate().rev().map(|field| (None, field)).collect();
-        while let Some((parent, (index, pattern))) = pending.pop() {
+        let mut pending: Vec<_> =
+            patterns.iter().map(Part::of).enumerate().rev().map(|field| (None, field)).collect();
+        while let Some((parent, (index, part))) = pending.pop() {
             let next = self.places.len();
             let place = *self.places.entry((parent, index)).or_insert(next);
-            let variable = if let PatternKind::Var(variable) = pattern.kind { Some(variable) } else { None };
-            cells.push(Cell { symbol: Head::of(pattern), variable, place, end: 0 });
-            pending.extend(pattern.fields().iter().enumerate().rev().map(|field| (Some(place), field)));
+            cells.push(Cell { symbol: part.head(), variable: part.variable(), place, end: 0 });
+            pending.extend(part.fields().enumerate().rev().map(|field| (Some(place), field)));
         }
+        cells.shrink_to_fit();
+        // The cursors of a search, and what tells equal sides apart, take as much again.
+        budget::hold((2 + cells.len()) * 2 * size_of::<Cell>());
         for at in (0..cells.len()).rev() {
             let fields = cells[at].symbol.map_or(0, Head::arity);
             cells[at].end = (0..fields).fold(at + 1, |field, _| cells[field].end);
@@ -72,7 +76,8 @@ pub(crate) fn first_overlap<'a>(sides: impl Iterator<Item = &'a [Pattern]>) -> F
         let cells = layout.cells(patterns);
         Side { size: cells.len(), cells, class }
     };
-    first_conflict(&sides.enumerate().map(side).collect::<Vec<_>>(), |_, _| true)
+    let sides = sides.take_while(|_| !budget::is_overdrawn()).enumerate().map(side);
+    budget::transient(|| first_conflict(&sides.collect::<Vec<_>>(), |_, _| true))
 }
 
 /// The first of `sides` that overlaps an earlier one with which it `conflicts`.
@@ -138,8 +143,12 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    fn count(&mut self, reads: usize) {
+        self.reads = if budget::spend(2 * reads) { self.reads.saturating_sub(reads) } else { 0 };
+    }
+
     fn read(&mut self, cursors: &[Cursor]) -> Split {
-        self.reads = self.reads.saturating_sub(cursors.len());
+        self.count(cursors.len());
         let mut split = Split::default();
         for &Cursor { side, cell } in cursors {
             let Cell { symbol, end, .. } = self.sides[side].cells[cell];
@@ -182,9 +191,10 @@ impl Search<'_> {
                 if self.reads == 0 || self.first.is_some_and(|first| first <= (later, earlier)) {
                     return;
                 }
-                let (one, other) = (&self.sides[earlier], &self.sides[later]);
+                let sides = self.sides;
+                let (one, other) = (&sides[earlier], &sides[later]);
                 let may_conflict = one.class != other.class;
-                self.reads = self.reads.saturating_sub(if may_conflict { one.size + other.size } else { 1 });
+                self.count(if may_conflict { one.size + other.size } else { 1 });
                 if may_conflict && conflicts(earlier, later) {
                     self.first = Some((later, earlier));
                 }

@@ -82,6 +82,18 @@ pub enum Type {
     Parameter(u32),
 }
 
+impl Type {
+    /// How many levels it has.
+    pub(crate) fn depth(&self) -> usize {
+        crate::preorder::depth(self, |ty, visit| match ty {
+            Self::Int | Self::Bool | Self::Char | Self::Parameter(_) => {}
+            Self::List(item) => visit(item),
+            Self::Tuple(parts) | Self::Named(_, parts) => parts.iter().for_each(visit),
+            Self::Function(parameters, result) => parameters.iter().chain([&**result]).for_each(visit),
+        })
+    }
+}
+
 /// The type of a function, declared or inferred.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

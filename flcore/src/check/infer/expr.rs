@@ -16,7 +16,7 @@ impl<'r> Inference<'_, 'r> {
     }
 
     pub(super) fn check(&mut self, expr: &'r mut Expr, expected: Ty) {
-        if self.overflowed {
+        if !self.goes_on() {
             return;
         }
         self.table.earn();
@@ -221,7 +221,7 @@ impl<'r> Inference<'_, 'r> {
     }
 
     pub(super) fn pattern(&mut self, pattern: &Pattern, expected: Ty) {
-        if self.overflowed {
+        if !self.goes_on() {
             return;
         }
         self.table.earn();
@@ -230,6 +230,11 @@ impl<'r> Inference<'_, 'r> {
             PatternKind::Wildcard => {}
             PatternKind::Var(variable) => self.expect(self.variables.get(variable.index()), expected, span),
             PatternKind::Literal(literal) => self.literal(*literal, expected, span),
+            PatternKind::Text(_) => {
+                let item = self.table.atom(Head::Char);
+                let found = self.table.list(item);
+                self.expect(found, expected, span);
+            }
             PatternKind::Construct(id, fields) => {
                 let (found, types) = self.constructor_type(*id, fields.len(), span);
                 if *id == ConstructorId::CONS

@@ -7,12 +7,12 @@ use std::iter;
 
 use super::Inference;
 use super::table::{Head, Shape, Ty};
-use crate::Span;
 use crate::check::scope::struct_constructor;
 use crate::diagnostic::Problem;
 use crate::rules::Expr;
 use crate::syntax::ast::Name;
 use crate::types::ConstructorId;
+use crate::{Span, budget};
 
 /// One use of a field.
 pub(super) struct Access<'a, 'r> {
@@ -54,7 +54,8 @@ impl<'a, 'r> Inference<'a, 'r> {
     fn settle(&mut self, access: Access<'a, 'r>) {
         let (scope, declarations) = (&self.checked.scope, &*self.checked.module.declarations);
         let name = &*access.name.text;
-        if self.overflowed || self.report.doubts(name) {
+        budget::spend(4 + name.len() / budget::BYTES_PER_STEP);
+        if !self.goes_on() || self.report.doubts(name) {
             return self.abandon(&access);
         }
         let owner = match self.table.shape(access.subject) {
@@ -107,7 +108,10 @@ impl<'a, 'r> Inference<'a, 'r> {
         }
         let all = &checked.module.declarations.constructors;
         let searched = constructor.map_or(&all[..], |id| &all[id.index()..=id.index()]);
-        let known = searched.iter().flat_map(|constructor| constructor.field_names.iter().flatten());
+        let known = searched
+            .iter()
+            .take_while(|_| budget::spend(1))
+            .flat_map(|constructor| constructor.field_names.iter().flatten());
         if problem.help.is_some() {
             self.report.push(problem);
         } else {

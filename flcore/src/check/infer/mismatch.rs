@@ -1,14 +1,26 @@
 //! Unifies the type that something has with the one its place calls for, and explains a failure.
 
+use std::fmt::{self, Write};
+
 use super::Inference;
 use super::table::{Clash, Head, MAX_TYPE_SIZE, Shape, Ty};
-use crate::Span;
 use crate::depth::MAX_DEPTH;
 use crate::diagnostic::Problem;
 use crate::types::TypeId;
+use crate::{Span, budget};
 
 /// The most parts of a type that a message shows.
 const SHOWN: usize = 64;
+
+/// Text that the budget pays for as it grows. A type can name one huge name many times.
+struct Charged(String);
+
+impl Write for Charged {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        // A message is copied as it is put together.
+        if budget::hold(3 * text.len()) { self.0.write_str(text) } else { Err(fmt::Error) }
+    }
+}
 
 impl Inference<'_, '_> {
     pub(super) fn expect(&mut self, found: Ty, expected: Ty, span: Span) {
@@ -84,11 +96,12 @@ impl Inference<'_, '_> {
     }
 
     pub(super) fn show(&mut self, ty: Ty) -> String {
-        let mut budget = SHOWN;
-        self.table
-            .sketch(ty, &mut budget)
-            .display(&self.checked.module.declarations, self.generics)
-            .to_string()
+        let (sketch, mut shown) = (self.table.sketch(ty, &mut { SHOWN }), Charged(String::new()));
+        // It fails only past the budget, where no message is read.
+        _ = budget::transient(|| {
+            write!(shown, "{}", sketch.display(&self.checked.module.declarations, self.generics))
+        });
+        shown.0
     }
 
     pub(super) fn overflow(&mut self, span: Span) {

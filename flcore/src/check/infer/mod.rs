@@ -17,10 +17,11 @@ use self::table::{Clash, Generalized, Row, Table, Ty};
 use super::report::Report;
 use super::resolve::Definition;
 use super::{Checked, order};
-use crate::Span;
+use crate::diagnostic::Problem;
 use crate::rules::{FunctionId, Goal, Rule};
 use crate::syntax::ast::Name;
 use crate::types::{Signature, Type};
+use crate::{Span, budget};
 
 /// Checks `definitions`, which are the last functions of the module, and gives those their rules and types.
 pub(super) fn definitions(
@@ -28,7 +29,7 @@ pub(super) fn definitions(
     definitions: Vec<Definition>,
     accesses: &[Name],
     report: &mut Report,
-) {
+) -> Result<(), Vec<Problem>> {
     let first = checked.module.functions.len() - definitions.len();
     let inferred =
         |callee: &FunctionId| callee.index().checked_sub(first).filter(|&n| !definitions[n].has_signature);
@@ -39,11 +40,14 @@ pub(super) fn definitions(
     for component in order::components(&edges) {
         let mut group: Vec<Definition> =
             component.iter().filter_map(|&index| waiting[index].take()).collect();
+        let group_id = group[0].id;
         let mut inference = Inference::new(checked, &mut table, accesses, report);
         let signatures = inference.group(&mut group);
+        let function = &checked.module.functions[group_id.index()];
+        budget::check(function.span, Some(&function.name))?;
         // What depends on an oversized type is most likely oversized too.
         if inference.overflowed {
-            return;
+            return Ok(());
         }
         for (id, signature) in signatures {
             checked.module.functions[id.index()].signature = signature;
@@ -52,6 +56,8 @@ pub(super) fn definitions(
             checked.module.functions[definition.id.index()].rules = definition.rules;
         }
     }
+    table.clear();
+    Ok(())
 }
 
 /// Checks `goal` and fills in its types.
@@ -105,6 +111,12 @@ impl<'a, 'r> Inference<'a, 'r> {
             unsettled: Vec::new(),
             overflowed: false,
         }
+    }
+
+    /// Whether to check one more node.
+    fn goes_on(&mut self) -> bool {
+        self.overflowed |= !budget::spend(2);
+        !self.overflowed
     }
 
     /// The inferred signatures. After a mistake there are none, and callers may use any types.

@@ -5,6 +5,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::budget;
 use crate::check::MISTAKEN;
 use crate::depth::MAX_DEPTH;
 use crate::types::{Type, TypeId};
@@ -95,6 +96,7 @@ pub(super) struct Table {
 
 impl Table {
     pub(super) fn clear(&mut self) {
+        budget::release(self.nodes.len() * size_of::<Node>());
         self.nodes.clear();
     }
 
@@ -104,7 +106,7 @@ impl Table {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.copied > self.earned.saturating_add(FREE_COPIES)
+        self.copied > self.earned.saturating_add(FREE_COPIES) || budget::is_overdrawn()
     }
 
     pub(super) fn unknown(&mut self) -> Ty {
@@ -114,6 +116,7 @@ impl Table {
     pub(super) fn unknowns(&mut self, count: usize) -> Row {
         let first = self.nodes.len();
         self.copied += count;
+        budget::hold(count * size_of::<Node>());
         self.nodes.resize(first + count, Node::Root(Shape::Unknown));
         Row { first, len: count as u32 }
     }
@@ -141,6 +144,7 @@ impl Table {
     }
 
     fn add(&mut self, shape: Shape) -> Ty {
+        budget::hold(size_of::<Node>());
         self.nodes.push(Node::Root(shape));
         Ty(self.nodes.len() - 1)
     }
@@ -188,6 +192,7 @@ impl Table {
                 Type::Parameter(index) => {
                     let argument =
                         (*index < arguments.len).then(|| Node::Link(arguments.get(*index as usize)));
+                    budget::hold(size_of::<Node>());
                     self.nodes.push(argument.unwrap_or(Node::Root(Shape::Mistaken)));
                     continue;
                 }
@@ -200,26 +205,31 @@ impl Table {
 
     /// Makes two types equal. A failure leaves the bindings that were made before it.
     pub(super) fn unify(&mut self, left: Ty, right: Ty) -> Result<(), Clash> {
-        let mut budget = MAX_TYPE_SIZE;
+        let mut parts = MAX_TYPE_SIZE;
+        let outcome = self.unify_within(left, right, &mut parts);
+        if budget::spend(MAX_TYPE_SIZE - parts) { outcome } else { Err(Clash::TooLarge) }
+    }
+
+    fn unify_within(&mut self, left: Ty, right: Ty, budget: &mut usize) -> Result<(), Clash> {
         self.pairs.clear();
         self.pairs.push((left, right));
         while let Some((left, right)) = self.pairs.pop() {
             match (self.find(left), self.find(right)) {
                 ((left, _), (right, _)) if left == right => {}
                 ((unknown, Shape::Unknown), (other, _)) | ((other, _), (unknown, Shape::Unknown)) => {
-                    self.admit(unknown, other, &mut budget)?;
+                    self.admit(unknown, other, budget)?;
                     self.nodes[unknown.0] = Node::Link(other);
                 }
                 ((_, Shape::Known(head, lefts)), (_, Shape::Known(other, rights))) => {
                     if head != other || lefts.len != rights.len {
                         return Err(Clash::Different);
                     }
-                    budget = budget.checked_sub(lefts.len()).ok_or(Clash::TooLarge)?;
+                    *budget = budget.checked_sub(lefts.len()).ok_or(Clash::TooLarge)?;
                     self.pairs.extend(lefts.iter().rev().zip(rights.iter().rev()));
                 }
                 ((mistaken, Shape::Mistaken), (_, Shape::Known(_, parts)))
                 | ((_, Shape::Known(_, parts)), (mistaken, Shape::Mistaken)) => {
-                    budget = budget.checked_sub(parts.len()).ok_or(Clash::TooLarge)?;
+                    *budget = budget.checked_sub(parts.len()).ok_or(Clash::TooLarge)?;
                     self.pairs.extend(parts.iter().map(|part| (part, mistaken)));
                 }
                 ((_, Shape::Mistaken), (_, Shape::Mistaken)) => {}
@@ -252,6 +262,7 @@ impl Table {
         let mut preorder = Vec::new();
         while let Some((part, depth)) = pending.pop() {
             self.copied += 1;
+            budget::hold(size_of::<Type>() + budget::BLOCK);
             if depth > MAX_DEPTH || preorder.len() == MAX_TYPE_SIZE || self.is_exhausted() {
                 return Err(Clash::TooLarge);
             }

@@ -1,11 +1,14 @@
 //! Finds the constructor that a path means, and puts its fields in their declared order.
 
 use super::Resolver;
-use crate::Span;
 use crate::check::report::miscount;
 use crate::diagnostic::Problem;
 use crate::syntax::ast::{Fields, Name, Path, Rest};
 use crate::types::{Constructor, ConstructorId};
+use crate::{Span, budget};
+
+/// The most fields that a message lists.
+const SHOWN: usize = 8;
 
 impl Resolver<'_> {
     /// The constructor and its fields, of which those that `rest` leaves out are `None`. Every field
@@ -19,6 +22,9 @@ impl Resolver<'_> {
         let values: Vec<_> = fields.iter().map(|field| Some(resolve(self, field))).collect();
         let id = self.constructor(path, matches!(fields, Fields::Named(_)))?;
         let declared = &self.checked.module.declarations.constructors[id.index()];
+        if !budget::spend(declared.fields.len()) {
+            return None;
+        }
         let name = &declared.name;
         let message = match (fields, &declared.field_names) {
             (Fields::Named(fields), Some(_)) => {
@@ -71,7 +77,7 @@ impl Resolver<'_> {
             return None;
         }
         let missing = names.iter().zip(&slots).filter(|(_, slot)| slot.is_none() && rest == Rest::Listed);
-        let missing: Vec<String> = missing.map(|(name, _)| format!("`{name}`")).collect();
+        let missing: Vec<String> = missing.take(SHOWN + 1).map(|(name, _)| format!("`{name}`")).collect();
         if missing.is_empty() {
             return Some(slots);
         }
@@ -157,7 +163,7 @@ fn outline(constructor: &Constructor) -> String {
 
 fn abridged(parts: impl IntoIterator<Item = String>) -> String {
     let mut parts = parts.into_iter();
-    let mut shown: Vec<String> = parts.by_ref().take(8).collect();
+    let mut shown: Vec<String> = parts.by_ref().take(SHOWN).collect();
     shown.extend(parts.next().map(|_| "...".to_owned()));
     shown.join(", ")
 }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::Resolver;
-use crate::Span;
 use crate::check::report::miscount;
 use crate::diagnostic::Problem;
 use crate::rules::{Arithmetic, Arm, Expr, ExprKind, FunctionId, Literal, Primitive, VarId};
 use crate::syntax::ast::{self, Operator, Rest};
 use crate::types::{ConstructorId, Origin};
+use crate::{Span, budget};
 
 /// What a lower-case name means.
 enum Meaning {
@@ -24,7 +24,9 @@ impl Resolver<'_> {
         use ast::ExprKind as Written;
         let span = written.span;
         let literal = |literal| Expr { kind: ExprKind::Literal(literal), span };
+        let items = if let Written::Text(text) = &written.kind { text.chars().count() } else { 0 };
         let kind = match &written.kind {
+            _ if !budget::hold((1 + items) * size_of::<Expr>() + budget::BLOCK) => ExprKind::Fail,
             Written::Name(name) => self.bare_name(name, span),
             Written::Fresh => ExprKind::Fresh,
             Written::Literal(literal) => ExprKind::Literal(*literal),
@@ -78,9 +80,11 @@ impl Resolver<'_> {
     }
 
     fn arms(&mut self, arms: &[ast::Arm]) -> Vec<Arm> {
+        let is_table = self.is_table(arms.iter().map(|arm| &arm.pattern));
         let resolve = |arm: &ast::Arm| {
+            budget::hold(size_of::<Option<Expr>>());
             self.scoped(|this| Arm {
-                pattern: this.linear_pattern(&arm.pattern),
+                pattern: this.linear_pattern(&arm.pattern, is_table),
                 guard: arm.guard.as_ref().map(|guard| this.expr(guard)),
                 body: this.expr(&arm.body),
             })

@@ -12,11 +12,18 @@ use std::sync::Arc;
 use self::pattern::Repeats;
 use super::functions::Written;
 use super::report::Report;
-use super::{Checked, MISTAKEN};
-use crate::Span;
+use super::{Checked, MISTAKEN, Texts};
 use crate::diagnostic::Problem;
 use crate::rules::{FunctionId, Goal, Local, Rule, VarId};
 use crate::syntax::ast::{self, Name};
+use crate::{Span, budget};
+
+/// The rules of a function, or the arms of a case, are a large table if their patterns have more levels
+/// than this together.
+const LARGEST_SPELLED_OUT: usize = 4096;
+
+/// What a variable is charged, with its entries in the scope.
+const VARIABLE_BYTES: usize = 64;
 
 /// A function whose names are resolved and whose types are not yet checked.
 pub(super) struct Definition {
@@ -49,10 +56,14 @@ pub(super) struct Resolver<'a> {
     accesses: Vec<Name>,
     /// `Some` in a goal.
     unknowns: Option<HashMap<Arc<str>, Unknown>>,
+    texts: Texts,
+    /// Whether the patterns being resolved are those of a large table, whose text is packed.
+    packs: bool,
+    has_packed: bool,
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn new(checked: &'a Checked, report: &'a mut Report) -> Self {
+    pub(super) fn new(checked: &'a Checked, report: &'a mut Report, texts: Texts) -> Self {
         Self {
             checked,
             report,
@@ -62,6 +73,9 @@ impl<'a> Resolver<'a> {
             callees: Vec::new(),
             accesses: Vec::new(),
             unknowns: None,
+            texts,
+            packs: false,
+            has_packed: false,
         }
     }
 
@@ -69,17 +83,33 @@ impl<'a> Resolver<'a> {
         self.accesses
     }
 
-    pub(super) fn definition(&mut self, written: &Written<'_>) -> Definition {
-        let mut rules: Vec<Rule> = written.rules.iter().map(|&(rule, law)| self.rule(rule, law)).collect();
+    pub(super) fn has_packed(&self) -> bool {
+        self.has_packed
+    }
+
+    /// Whether text is to be packed in `patterns`, which are matched together.
+    fn is_table<'p>(&self, patterns: impl Iterator<Item = &'p ast::Pattern>) -> bool {
+        self.texts == Texts::Packed && patterns.map(ast::Pattern::depth).sum::<usize>() > LARGEST_SPELLED_OUT
+    }
+
+    pub(super) fn definition(&mut self, written: &Written<'_>) -> Result<Definition, Vec<Problem>> {
+        let is_table = self.is_table(written.rules.iter().flat_map(|(rule, _)| &rule.patterns));
+        let mut rules = Vec::with_capacity(written.rules.len());
+        for &(rule, law) in &written.rules {
+            budget::hold(size_of::<Rule>());
+            rules.push(self.rule(rule, law, is_table));
+            budget::check(rule.span, Some(&rule.name.text))?;
+        }
         if self.report.doubts(&self.checked.module.functions[written.id.index()].name) {
             rules.clear();
         }
         let callees = std::mem::take(&mut self.callees);
-        Definition { id: written.id, has_signature: written.has_signature, rules, callees }
+        Ok(Definition { id: written.id, has_signature: written.has_signature, rules, callees })
     }
 
-    fn rule(&mut self, rule: &ast::Rule, law: bool) -> Rule {
+    fn rule(&mut self, rule: &ast::Rule, law: bool, is_table: bool) -> Rule {
         let (patterns, locals, guard, body) = self.scoped(|this| {
+            this.packs = is_table;
             let patterns =
                 rule.patterns.iter().map(|pattern| this.pattern(pattern, Repeats::Unify)).collect();
             let locals = this.locals(&rule.locals);
@@ -113,7 +143,7 @@ impl<'a> Resolver<'a> {
         let resolve = |local: &ast::Local| match local {
             ast::Local::Let(pattern, value) => {
                 let value = self.expr(value);
-                Local::Let(self.linear_pattern(pattern), value)
+                Local::Let(self.linear_pattern(pattern, false), value)
             }
             ast::Local::Free(names) => Local::Free(self.bind_all("variable", names)),
         };
@@ -135,6 +165,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn new_variable(&mut self, name: &Arc<str>) -> VarId {
+        budget::hold(VARIABLE_BYTES);
         self.variables.push(name.clone());
         VarId::new(self.variables.len() - 1)
     }
@@ -153,6 +184,7 @@ impl<'a> Resolver<'a> {
     /// In a goal, the logic variable that an undeclared name is.
     fn logic_variable(&mut self, name: &Arc<str>, span: Span, called: bool) -> Option<VarId> {
         let unknown = self.unknowns.as_mut()?.entry(name.clone()).or_insert_with(|| {
+            budget::hold(2 * VARIABLE_BYTES);
             self.variables.push(name.clone());
             Unknown { variable: VarId::new(self.variables.len() - 1), first_mention: span, only_called: true }
         });
@@ -170,7 +202,8 @@ impl<'a> Resolver<'a> {
         let checked = self.checked;
         let constructors =
             checked.module.declarations.constructors.iter().map(|constructor| &constructor.name);
-        let constructors = constructors.filter(|constructor| constructor.eq_ignore_ascii_case(name));
+        let constructors =
+            constructors.filter(|constructor| budget::spend(1) && constructor.eq_ignore_ascii_case(name));
         let known = self.visible.keys().chain(checked.scope.functions.keys()).chain(constructors);
         self.report.unknown(
             problem,

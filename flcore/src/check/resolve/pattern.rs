@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Resolver;
-use crate::Span;
 use crate::diagnostic::Problem;
-use crate::rules::{Literal, Pattern, PatternKind, VarId};
+use crate::rules::{Literal, Packed, Pattern, PatternKind, VarId};
 use crate::syntax::ast;
 use crate::types::ConstructorId;
+use crate::{Span, budget};
 
 /// What it means for a pattern to repeat a variable.
 #[derive(Clone, Copy)]
@@ -20,7 +20,8 @@ pub(super) enum Repeats {
 
 impl Resolver<'_> {
     /// The pattern of an arm or a local.
-    pub(super) fn linear_pattern(&mut self, written: &ast::Pattern) -> Pattern {
+    pub(super) fn linear_pattern(&mut self, written: &ast::Pattern, is_table: bool) -> Pattern {
+        self.packs = is_table;
         self.pattern(written, Repeats::Refuse(VarId::new(self.variables.len())))
     }
 
@@ -28,11 +29,16 @@ impl Resolver<'_> {
         let span = written.span;
         let leaf = |kind| Pattern { kind, span };
         leaf(match &written.kind {
+            _ if !budget::hold(self.bytes(written)) => PatternKind::Wildcard,
             ast::PatternKind::Wildcard => PatternKind::Wildcard,
             ast::PatternKind::Var(name) => self.pattern_variable(name, span, repeats),
             ast::PatternKind::Literal(literal) => PatternKind::Literal(*literal),
             ast::PatternKind::Bool(true) => PatternKind::Construct(ConstructorId::TRUE, Vec::new()),
             ast::PatternKind::Bool(false) => PatternKind::Construct(ConstructorId::FALSE, Vec::new()),
+            ast::PatternKind::Text(text) if self.packs && !text.is_empty() => {
+                self.has_packed = true;
+                PatternKind::Text(Packed::new(text))
+            }
             ast::PatternKind::Text(text) => {
                 cells(text.chars().map(|item| leaf(PatternKind::Literal(Literal::Char(item)))), None, span)
             }
@@ -40,6 +46,7 @@ impl Resolver<'_> {
                 match self.construct((path, fields, *rest), span, |this, field| this.pattern(field, repeats))
                 {
                     Some((id, fields)) => {
+                        budget::hold(fields.len() * size_of::<Pattern>());
                         let fields =
                             fields.into_iter().map(|field| field.unwrap_or(leaf(PatternKind::Wildcard)));
                         PatternKind::Construct(id, fields.collect())
@@ -55,6 +62,17 @@ impl Resolver<'_> {
                 cells(items.into_iter(), tail.as_ref().map(|tail| self.pattern(tail, repeats)), span)
             }
         })
+    }
+
+    /// What the outermost part of a pattern is charged.
+    fn bytes(&self, written: &ast::Pattern) -> usize {
+        let node = size_of::<Pattern>() + budget::BLOCK / 2;
+        node + match &written.kind {
+            ast::PatternKind::Text(text) if self.packs => text.len(),
+            ast::PatternKind::Text(_) => 2 * node * written.depth(),
+            ast::PatternKind::List(items, _) => node * items.len(),
+            _ => 0,
+        }
     }
 
     fn patterns(&mut self, written: &[ast::Pattern], repeats: Repeats) -> Vec<Pattern> {

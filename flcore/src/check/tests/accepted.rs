@@ -193,7 +193,7 @@ fn items_may_be_built_from_data() {
         let (name, body) = (Name { text: "f".into(), span }, Node::new(ast::ExprKind::Literal(value), span));
         let rule = ast::Rule { name, patterns: Vec::new(), guard: None, body, locals: Vec::new(), span };
         all.push(Item { preface: ast::Preface::default(), kind: ItemKind::Rule(rule) });
-        items(all, problems)
+        items(all, problems, Texts::Packed)
     };
     assert_eq!(function(&attempt(Literal::Int(1)).unwrap(), "f").rules.len(), 1);
     assert_eq!(

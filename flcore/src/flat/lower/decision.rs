@@ -9,13 +9,13 @@ use std::collections::{HashSet, VecDeque};
 
 use indexmap::IndexMap;
 
-use super::narrowing::{Bindings, Subject};
-use super::{Lowered, Lowering};
-use crate::Span;
+use super::subjects::{Bindings, Subject};
+use super::{Lowered, Lowering, Refusal};
 use crate::flat::{Pattern, VarId};
-use crate::rules::{self, PatternKind};
-use crate::tree::Head;
+use crate::rules::{self, Packed};
+use crate::tree::{Head, Part};
 use crate::types::{ConstructorId, Declarations};
+use crate::{Span, budget};
 
 /// After this many tests that each follow the failure of the last, the rest becomes a join point, so
 /// that a long list of guarded arms is not as deep as it is long.
@@ -52,7 +52,7 @@ pub(super) enum Node {
 struct Row<'a> {
     index: usize,
     /// From right to left.
-    tests: Vec<(VarId, &'a rules::Pattern)>,
+    tests: Vec<(VarId, Part<'a>)>,
     bindings: Bindings,
 }
 
@@ -66,6 +66,8 @@ struct Fact {
     variable: VarId,
     finding: Finding,
     earlier: Facts,
+    /// How many variables there were by then. Neither it nor an earlier fact is about a later one.
+    horizon: usize,
 }
 
 /// All that is known on a path: the index of its latest [`Fact`].
@@ -103,8 +105,8 @@ pub(super) fn plan<'a>(
 ) -> Lowered<Vec<Node>> {
     let mut planner = Planner { lowering, arms, span, nodes: Vec::new(), facts: Vec::new() };
     let (mut facts, mut pending) = (None, vec![subject]);
-    while let Some(Subject { variable, fields, written_out }) = pending.pop() {
-        if *written_out {
+    while let Some(Subject { variable, written_out }) = pending.pop() {
+        if let Some(fields) = written_out {
             let tuple = Head::Constructor(ConstructorId::TUPLE, fields.len());
             let variables = fields.iter().map(|field| field.variable).collect();
             facts = planner.learn(facts, *variable, Finding::Is(tuple, variables));
@@ -113,7 +115,7 @@ pub(super) fn plan<'a>(
     }
     let row = |(index, arm): (usize, &'a rules::Arm)| Row {
         index,
-        tests: vec![(subject.variable, &arm.pattern)],
+        tests: vec![(subject.variable, Part::of(&arm.pattern))],
         bindings: Bindings::new(),
     };
     let root = planner.exit(facts);
@@ -123,12 +125,14 @@ pub(super) fn plan<'a>(
 
 impl<'a> Planner<'_, 'a> {
     fn exit(&mut self, facts: Facts) -> Exit {
+        // With the fact that leads to it.
+        budget::hold(size_of::<Node>() + size_of::<Fact>());
         self.nodes.push(Node::Fail);
         Exit { node: self.nodes.len() - 1, facts }
     }
 
     fn learn(&mut self, earlier: Facts, variable: VarId, finding: Finding) -> Facts {
-        self.facts.push(Fact { variable, finding, earlier });
+        self.facts.push(Fact { variable, finding, earlier, horizon: self.lowering.variables.len() });
         Some(self.facts.len() - 1)
     }
 
@@ -136,6 +140,8 @@ impl<'a> Planner<'_, 'a> {
     fn findings(&self, facts: Facts, variable: VarId) -> impl Iterator<Item = &Finding> {
         std::iter::successors(facts, |&fact| self.facts[fact].earlier)
             .map(|fact| &self.facts[fact])
+            .take_while(move |fact| fact.horizon > variable.index())
+            .inspect(|_| _ = budget::spend(1))
             .filter(move |fact| fact.variable == variable)
             .map(|fact| &fact.finding)
     }
@@ -147,18 +153,17 @@ impl<'a> Planner<'_, 'a> {
 
     /// Takes `row` past the tests that `facts` settle.
     fn advance(&self, row: &mut Row<'a>, facts: Facts) -> Need {
-        while let Some(&(variable, pattern)) = row.tests.last() {
-            let Some(symbol) = Head::of(pattern) else {
-                if let PatternKind::Var(source) = pattern.kind {
-                    row.bindings.push((source, variable));
-                }
+        while let Some(&(variable, part)) = row.tests.last() {
+            budget::spend(1);
+            let Some(symbol) = part.head() else {
+                row.bindings.extend(part.variable().map(|source| (source, variable)));
                 row.tests.pop();
                 continue;
             };
             match self.findings(facts, variable).next() {
                 Some(Finding::Is(found, fields)) if *found == symbol => {
                     row.tests.pop();
-                    row.tests.extend(fields.iter().copied().zip(pattern.fields()).rev());
+                    row.tests.extend(fields.iter().copied().zip(part.fields()).rev());
                 }
                 Some(Finding::Is(..)) => return Need::Impossible,
                 Some(_) if self.excludes(facts, variable, symbol) => return Need::Impossible,
@@ -205,6 +210,9 @@ impl<'a> Planner<'_, 'a> {
         let mut groups: IndexMap<Head, VecDeque<Row<'a>>> = IndexMap::new();
         // A row that stays behind may be planned where less is known, so a copy is advanced.
         while let Some(mut row) = rows.front().cloned() {
+            if !budget::spend(4 + (row.tests.len() + row.bindings.len()) / 4) {
+                return Err(Refusal::Stopped(self.span));
+            }
             match self.advance(&mut row, at.facts) {
                 Need::Impossible => {}
                 Need::Test(variable, symbol) if *tested.get_or_insert(variable) == variable => {
@@ -218,7 +226,41 @@ impl<'a> Planner<'_, 'a> {
             }
             rows.pop_front();
         }
-        tested.map_or(Ok(vec![at]), |variable| self.test(variable, groups, at, depth))
+        // Each test above holds its queue, which would otherwise keep room for all the rows below.
+        if rows.len() < rows.capacity() / 4 {
+            rows.shrink_to_fit();
+        }
+        let Some(variable) = tested else { return Ok(vec![at]) };
+        if let (1, Some(rows)) = (groups.len(), groups.values_mut().next())
+            && rows.len() == 1
+            && let Some(&(_, Part::Text(text, _))) = rows[0].tests.last()
+            && !text.is_empty()
+            && self.findings(at.facts, variable).next().is_none()
+        {
+            rows[0].tests.pop();
+            return self.text(variable, Packed::new(text), std::mem::take(rows), at, depth);
+        }
+        self.test(variable, groups, at, depth)
+    }
+
+    /// One test for all of a text that only one row needs.
+    fn text(
+        &mut self,
+        variable: VarId,
+        text: Packed,
+        rows: VecDeque<Row<'a>>,
+        at: Exit,
+        depth: usize,
+    ) -> Lowered<Vec<Exit>> {
+        budget::hold(2 * (text.as_str().len() + budget::BLOCK));
+        // The exit that nothing leads to stands for those of the other symbols, so that the rest of the
+        // plan is the same as for the text spelled out.
+        let [start, default, others] = [(); 3].map(|()| self.exit(at.facts));
+        let mut exits = self.rows(rows, start, depth + 1)?;
+        exits.extend([default, others]);
+        self.nodes[at.node] =
+            Node::Test(variable, vec![(Pattern::Text(text), start.node)], Some(default.node));
+        Ok(exits)
     }
 
     fn arm(&mut self, Row { index, bindings, .. }: Row<'a>, at: Exit) -> Vec<Exit> {
@@ -234,8 +276,9 @@ impl<'a> Planner<'_, 'a> {
         at: Exit,
         depth: usize,
     ) -> Lowered<Vec<Exit>> {
-        let is_open =
-            |symbol: &Head| !groups.contains_key(symbol) && !self.excludes(at.facts, variable, *symbol);
+        let is_open = |symbol: &Head| {
+            budget::spend(1) && !groups.contains_key(symbol) && !self.excludes(at.facts, variable, *symbol)
+        };
         let others: Option<Vec<Head>> = groups
             .first()
             .and_then(|(&symbol, _)| siblings(self.lowering.declarations, symbol))

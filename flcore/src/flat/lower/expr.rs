@@ -1,6 +1,7 @@
 //! Lowers expressions.
 
-use super::{Lowered, Lowering, boolean_arm, case};
+use super::{Lowered, Lowering, NODE_BYTES, boolean_arm, case};
+use crate::budget;
 use crate::diagnostic::Problem;
 use crate::flat::{Arm, Expr, Flexibility};
 use crate::rules::{self, ExprKind};
@@ -27,6 +28,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn node(&mut self, expr: &'a rules::Expr) -> Lowered {
+        budget::hold(NODE_BYTES);
         Ok(match &expr.kind {
             ExprKind::Var(source) => match self.scope[source.index()] {
                 Some(variable) => self.mention(variable),

@@ -2,12 +2,13 @@
 
 use std::slice;
 
-use super::narrowing::{Subject, Walk, bindings};
-use super::{Lowered, Lowering, case, too_deep, with_locals};
+use super::narrowing::Walk;
+use super::subjects::{Subject, Subjects};
+use super::{Lowered, Lowering, case};
 use crate::Span;
 use crate::flat::{Arm, Expr, Flexibility, VarId};
 use crate::rules::{self, Local, PatternKind};
-use crate::tree::{self, Head};
+use crate::tree::{Head, Tails};
 use crate::types::ConstructorId;
 
 /// Up to this many variables, each selector repeats the pattern. Beyond it, that would be quadratic.
@@ -41,7 +42,7 @@ impl<'a> Lowering<'a> {
         }
         let body = self.descend(runs.len(), span, body)?;
         Ok(runs.into_iter().rfold(body, |body, run| match run {
-            Run::Let(lets) => with_locals(lets, body),
+            Run::Let(lets) => Expr::with_locals(lets, body),
             Run::Free(variables) => Expr::Free(variables, Box::new(body)),
         }))
     }
@@ -86,13 +87,14 @@ impl<'a> Lowering<'a> {
     /// Matches `whole` against all of `pattern`, and gives what `sources` matched as nested pairs.
     fn selector(&mut self, whole: VarId, pattern: &'a rules::Pattern, sources: &[VarId]) -> Lowered {
         let patterns = slice::from_ref(pattern);
-        let tree = tree::build(&[(0, patterns)]).map_err(|_| too_deep(pattern.span))?;
+        let tree = self.tree_of(&[(0, patterns)], Tails::LeftOut, |_| pattern.span)?;
         let mut walk = Walk {
             flexibility: Flexibility::Flexible,
-            subjects: &mut [Subject::new(whole)],
+            subjects: Subjects::new([Subject::new(whole)]),
             span: pattern.span,
-            leaf: &mut |this, _, subjects| {
-                this.bind_all(bindings(patterns, subjects));
+            patterns: &|_| patterns,
+            leaf: &mut |this, _, bindings| {
+                this.bind_all(bindings);
                 Ok(this.pairs(sources))
             },
         };

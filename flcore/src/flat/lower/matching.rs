@@ -4,7 +4,7 @@
 //! the body of a `let`, or the value of another join point.
 
 use super::decision::{self, Node, NodeId};
-use super::narrowing::Bindings;
+use super::subjects::Bindings;
 use super::{Lowered, Lowering, boolean_arm, case};
 use crate::Span;
 use crate::flat::{Arm, Expr, Flexibility};
@@ -56,7 +56,8 @@ impl<'a> Lowering<'a> {
                 let mut arms = Vec::with_capacity(branches.len());
                 for (pattern, node) in branches {
                     if keep_all || plan.unless_failing(Some(node)).is_some() {
-                        arms.push(Arm { pattern, body: self.below(plan, node)? });
+                        let body = self.below_pattern(&pattern, plan.span, |this| this.step(plan, node))?;
+                        arms.push(Arm { pattern, body });
                     }
                 }
                 let default = default.map(|node| self.below(plan, node)).transpose()?;

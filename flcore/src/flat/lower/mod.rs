@@ -8,30 +8,49 @@ mod expr;
 mod locals;
 mod matching;
 mod narrowing;
+mod subjects;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use super::{Arm, Case, Expr, Flexibility, Function, FunctionId, Module, Pattern, Simplification, VarId};
+use crate::budget::{self, BLOCK};
 use crate::diagnostic::Problem;
 use crate::rules::{self, Attributes, ExprKind, Local};
-use crate::tree::{self, DefinitionalTree, Evaluation, Head, TreeError};
+use crate::tree::{self, DefinitionalTree, Evaluation, Head, LeftSide, Tails, TreeError};
 use crate::types::{ConstructorId, Declarations, Origin, Signature};
 use crate::{MAX_DEPTH, Span, depth};
 
-/// The flat form of `module`, with the same [`FunctionId`]s. A function in `trees` follows the tree
-/// given there. It recurses, so it needs room for [`MAX_DEPTH`] levels.
+/// What a node and a variable of the flat form are charged. The compiler works on a copy of both.
+const NODE_BYTES: usize = 2 * (size_of::<Expr>() + BLOCK);
+const CASE_BYTES: usize = 2 * (size_of::<Case>() + 2 * BLOCK);
+const ARM_BYTES: usize = 2 * size_of::<Arm>();
+const VARIABLE_BYTES: usize = 96;
+
+/// The flat form of `module`, whose rules are `written` levels deep, with the same [`FunctionId`]s.
+/// A function in `trees` follows the tree given there.
 pub(crate) fn lower(
     module: &rules::Module,
+    written: usize,
     trees: &BTreeMap<FunctionId, DefinitionalTree>,
 ) -> Result<Module, Vec<Problem>> {
     let (mut functions, mut problems) = (Vec::with_capacity(module.functions.len()), Vec::new());
-    for (index, function) in module.functions.iter().enumerate() {
-        match lower_function(&module.declarations, function, trees.get(&FunctionId::new(index))) {
-            Ok(function) => functions.push(function),
-            Err(problem) => problems.push(*problem),
+    // A function that needs more room is taken up again, and those after it keep that room.
+    let rest = |room| {
+        for (index, function) in module.functions.iter().enumerate().skip(functions.len() + problems.len()) {
+            let lowering = Lowering::new(&module.declarations, function.signature.parameters.len(), room);
+            let lowered = lower_function(lowering, function, trees.get(&FunctionId::new(index)));
+            if let Err(refusal) = budget::check(function.span, Some(&function.name)) {
+                return Some(Err(refusal));
+            }
+            match lowered {
+                Ok(function) => functions.push(function),
+                Err(refusal) => problems.push(refusal.into_problem(room)?),
+            }
         }
-    }
+        Some(Ok(()))
+    };
+    depth::with_growing_room(written, rest).unwrap_or_else(|| Err(depth::no_room(Span::NOWHERE)))?;
     if problems.is_empty() {
         Ok(Module { declarations: module.declarations.clone(), functions })
     } else {
@@ -39,18 +58,24 @@ pub(crate) fn lower(
     }
 }
 
-/// `goal` as a function of its unknowns. It needs room for the depth of the goal as written, and finds
-/// its own for the depth that patterns add.
-pub(crate) fn lower_goal(module: &rules::Module, goal: &rules::Goal) -> Result<Function, Vec<Problem>> {
-    let lowered = depth::with_room(pattern_levels(&goal.body), || {
-        let mut lowering = Lowering::new(&module.declarations, goal.unknowns.len());
+/// `goal`, which is `written` levels deep, as a function of its unknowns.
+pub(crate) fn lower_goal(
+    module: &rules::Module,
+    goal: &rules::Goal,
+    written: usize,
+) -> Result<Function, Vec<Problem>> {
+    let attempt = |room| {
+        let mut lowering = Lowering::new(&module.declarations, goal.unknowns.len(), room);
         lowering.enter(&goal.variables);
         for (index, &(unknown, _)) in goal.unknowns.iter().enumerate() {
             lowering.bind(unknown, VarId::new(index));
         }
-        let body = within_depth(lowering.expr(&goal.body)?, goal.body.span)?;
+        let body = match lowering.expr(&goal.body).and_then(|body| within_depth(body, goal.body.span)) {
+            Ok(body) => body,
+            Err(refusal) => return Some(Err(vec![refusal.into_problem(room)?])),
+        };
         let parameters = goal.unknowns.iter().map(|(_, unknown)| unknown.clone()).collect();
-        Ok(Function {
+        Some(Ok(Function {
             name: "goal".into(),
             signature: Signature { generics: Vec::new(), parameters, result: goal.result.clone() },
             attributes: Attributes::default(),
@@ -59,40 +84,45 @@ pub(crate) fn lower_goal(module: &rules::Module, goal: &rules::Goal) -> Result<F
             variables: lowering.into_names(),
             origin: Origin::Program,
             untyped: false,
-        })
-    });
-    let no_room = || Err(Problem::new(goal.body.span, "there is not enough memory for this goal").into());
-    lowered.unwrap_or_else(no_room).map_err(|problem: Box<Problem>| vec![*problem])
+        }))
+    };
+    let lowered = depth::with_growing_room(written, attempt);
+    budget::check(goal.body.span, None)?;
+    lowered.unwrap_or_else(|| Err(depth::no_room(goal.body.span)))
 }
 
-/// A bound on the levels of recursion that the patterns in `expr` cause.
-fn pattern_levels(expr: &rules::Expr) -> usize {
+/// A bound on the levels of the tree of `function`, and of each of its rules in flat form.
+pub(super) fn levels(function: &rules::Function) -> usize {
     let size = |pattern: &rules::Pattern| pattern.descendants().count();
-    let levels = |expr: &rules::Expr| match &expr.kind {
+    let local = |local: &Local| if let Local::Let(pattern, _) = local { 1 + size(pattern) } else { 1 };
+    let added = |expr: &rules::Expr| match &expr.kind {
         ExprKind::Match(_, arms) | ExprKind::Narrow(_, arms) => {
-            arms.iter().map(|arm| size(&arm.pattern)).sum()
+            arms.iter().map(|arm| 1 + size(&arm.pattern)).sum()
         }
-        ExprKind::Block(locals, _) => locals
-            .iter()
-            .map(|local| if let Local::Let(pattern, _) = local { size(pattern) } else { 1 })
-            .sum(),
+        ExprKind::Block(locals, _) => locals.iter().map(local).sum(),
         _ => 0,
     };
-    expr.descendants().map(levels).sum()
+    let rule = |rule: &rules::Rule| {
+        let exprs = rule.locals.iter().filter_map(Local::value).chain(&rule.guard).chain([&rule.body]);
+        let deepest = exprs.map(|expr| expr.depth() + expr.descendants().map(added).sum::<usize>()).max();
+        let patterns = rule.patterns.iter().map(|pattern| 2 * size(pattern));
+        patterns.chain(rule.locals.iter().map(local)).chain(deepest).sum()
+    };
+    function.rules.iter().map(rule).max().unwrap_or(0)
 }
 
-fn lower_function(
-    declarations: &Declarations,
-    function: &rules::Function,
+fn lower_function<'a>(
+    mut lowering: Lowering<'a>,
+    function: &'a rules::Function,
     custom: Option<&DefinitionalTree>,
 ) -> Lowered<Function> {
+    budget::hold(size_of::<Function>());
     let standard =
-        tree::build(&tree::left_sides(function)).map_err(|rule| too_deep(function.rules[rule].span))?;
+        lowering.tree_of(&tree::left_sides(function), Tails::LeftOut, |rule| function.rules[rule].span)?;
     let evaluation = Evaluation::given(function, &standard).map_err(|error| refusal(function, &error))?;
     custom.map_or(Ok(()), |tree| tree.validate(function)).map_err(|error| refusal(function, &error))?;
 
     let simplifies = evaluation == Evaluation::Simplifying || function.rules.iter().any(|rule| rule.law);
-    let mut lowering = Lowering::new(declarations, function.signature.parameters.len());
     let body = lowering.rules(function, custom.unwrap_or(&standard), simplifies)?;
     let mut simplification = simplifies.then(|| Simplification { rules: Vec::new(), laws: Vec::new() });
     if let Some(Simplification { rules, laws }) = &mut simplification {
@@ -116,13 +146,13 @@ fn lower_function(
 }
 
 /// The rule of `function` at `index` as it would stand in a [`Simplification`], and the names of its
-/// variables, unless lowering refuses it. It needs room for [`MAX_DEPTH`] levels.
+/// variables, unless lowering refuses it. It needs room for its [`levels`].
 pub(super) fn lower_rule(
     declarations: &Declarations,
     function: &rules::Function,
     index: usize,
 ) -> Option<(Expr, Vec<Arc<str>>)> {
-    let mut lowering = Lowering::new(declarations, function.signature.parameters.len());
+    let mut lowering = Lowering::new(declarations, function.signature.parameters.len(), MAX_DEPTH);
     Some((lowering.rule_alone(function, index).ok()?, lowering.into_names()))
 }
 
@@ -144,19 +174,42 @@ fn refusal(function: &rules::Function, error: &TreeError) -> Problem {
         )
 }
 
-/// The problem is boxed to keep the frames of the recursion small.
-type Lowered<T = Expr> = Result<T, Box<Problem>>;
+/// Why there is no flat form.
+enum Refusal {
+    /// It is boxed to keep the frames of the recursion small.
+    Problem(Box<Problem>),
+    /// There is no room for what stands here, or no budget.
+    Stopped(Span),
+}
 
-fn too_deep(span: Span) -> Box<Problem> {
+impl From<Problem> for Refusal {
+    fn from(problem: Problem) -> Self {
+        Self::Problem(problem.into())
+    }
+}
+
+impl Refusal {
+    /// The problem, unless more `room` might solve it.
+    fn into_problem(self, room: usize) -> Option<Problem> {
+        match self {
+            Self::Problem(problem) => Some(*problem),
+            Self::Stopped(span) => (room == MAX_DEPTH || budget::is_overdrawn()).then(|| too_deep(span)),
+        }
+    }
+}
+
+type Lowered<T = Expr> = Result<T, Refusal>;
+
+fn too_deep(span: Span) -> Problem {
     let message =
         format!("this is nested more than {MAX_DEPTH} levels deep once its patterns are spelled out");
     let help = "each constructor or literal in a pattern is a level: compare long data with `==` or `=:=`, \
                 or move a part into a function of its own";
-    Problem::new(span, message).help(help).into()
+    Problem::new(span, message).help(help)
 }
 
 fn within_depth(expr: Expr, span: Span) -> Lowered {
-    if expr.depth() > MAX_DEPTH { Err(too_deep(span)) } else { Ok(expr) }
+    if expr.depth() > MAX_DEPTH { Err(too_deep(span).into()) } else { Ok(expr) }
 }
 
 /// A variable of the flat function.
@@ -177,12 +230,16 @@ struct Lowering<'a> {
     scope: Vec<Option<VarId>>,
     /// How deep the recursion is: never more than the depth of the result.
     depth: usize,
+    /// How deep it may get.
+    room: usize,
+    /// How much deeper it would be with packed text spelled out. That form has to fit the limit too.
+    packed: usize,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(declarations: &'a Declarations, arity: usize) -> Self {
+    fn new(declarations: &'a Declarations, arity: usize, room: usize) -> Self {
         let variables = vec![Variable::default(); arity];
-        Self { declarations, variables, source_names: &[], scope: Vec::new(), depth: 0 }
+        Self { declarations, variables, source_names: &[], scope: Vec::new(), depth: 0, room, packed: 0 }
     }
 
     fn into_names(self) -> Vec<Arc<str>> {
@@ -198,6 +255,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn fresh(&mut self) -> VarId {
+        budget::hold(VARIABLE_BYTES);
         self.variables.push(Variable::default());
         VarId::new(self.variables.len() - 1)
     }
@@ -234,13 +292,37 @@ impl<'a> Lowering<'a> {
         span: Span,
         lower: impl FnOnce(&mut Self) -> Lowered<T>,
     ) -> Lowered<T> {
-        if self.depth + levels > MAX_DEPTH {
-            return Err(too_deep(span));
+        if self.depth + levels > self.room.min(MAX_DEPTH.saturating_sub(self.packed)) || !budget::spend(1) {
+            return Err(Refusal::Stopped(span));
         }
         self.depth += levels;
         let result = lower(self);
         self.depth -= levels;
         result
+    }
+
+    /// Runs `lower` for the arm of `pattern`.
+    fn below_pattern(
+        &mut self,
+        pattern: &Pattern,
+        span: Span,
+        lower: impl FnOnce(&mut Self) -> Lowered,
+    ) -> Lowered {
+        let more = if let Pattern::Text(text) = pattern { text.levels() - 1 } else { 0 };
+        self.packed += more;
+        let result = self.descend(1, span, lower);
+        self.packed -= more;
+        result
+    }
+
+    /// The tree of `sides`, each of which has a `place`.
+    fn tree_of(
+        &self,
+        sides: &[LeftSide<'_>],
+        tails: Tails,
+        place: impl FnOnce(usize) -> Span,
+    ) -> Lowered<DefinitionalTree> {
+        tree::build(sides, tails, self.room).map_err(|side| Refusal::Stopped(place(side)))
     }
 
     /// `symbol` with a new variable for each field.
@@ -255,6 +337,7 @@ impl<'a> Lowering<'a> {
 }
 
 fn case(flexibility: Flexibility, scrutinee: Expr, arms: Vec<Arm>, default: Option<Expr>) -> Expr {
+    budget::hold(CASE_BYTES + arms.len() * ARM_BYTES);
     Expr::Case(Box::new(Case { flexibility, scrutinee, arms, default }))
 }
 
@@ -266,8 +349,4 @@ fn boolean_arm(value: bool, body: Expr) -> Arm {
 /// `body` if `guard` narrows to `true`.
 fn guarded(guard: Expr, body: Expr) -> Expr {
     case(Flexibility::Flexible, guard, vec![boolean_arm(true, body)], None)
-}
-
-fn with_locals(locals: Vec<(VarId, Expr)>, body: Expr) -> Expr {
-    if locals.is_empty() { body } else { Expr::Let(locals, Box::new(body)) }
 }

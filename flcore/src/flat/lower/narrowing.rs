@@ -2,51 +2,23 @@
 
 use std::slice;
 
-use super::{Lowered, Lowering, case, guarded, too_deep, with_locals, within_depth};
-use crate::Span;
+use super::subjects::{Bindings, Subject, Subjects, Tail};
+use super::{Lowered, Lowering, case, guarded, within_depth};
 use crate::diagnostic::Problem;
-use crate::flat::{Arm, Expr, Flexibility, Primitive, VarId};
-use crate::rules::{self, PatternKind};
-use crate::tree::{self, DefinitionalTree};
+use crate::flat::{Arm, Expr, Flexibility, Pattern, Primitive, VarId};
+use crate::tree::{self, DefinitionalTree, Tails};
 use crate::types::ConstructorId;
-
-/// A value that patterns are matched against, with its fields as far as they are known.
-pub(super) struct Subject {
-    pub(super) variable: VarId,
-    pub(super) fields: Vec<Subject>,
-    /// Whether it is a tuple expression, whose fields are known without a test.
-    pub(super) written_out: bool,
-}
-
-impl Subject {
-    pub(super) fn new(variable: VarId) -> Self {
-        Self { variable, fields: Vec::new(), written_out: false }
-    }
-}
-
-/// Each occurrence of a source variable in some patterns, from left to right, and what it matched.
-pub(super) type Bindings = Vec<(VarId, VarId)>;
-
-/// What `patterns` bind, once a tree has found all of their symbols in `subjects`.
-pub(super) fn bindings(patterns: &[rules::Pattern], subjects: &[Subject]) -> Bindings {
-    let mut bindings = Bindings::new();
-    let mut pending: Vec<_> = patterns.iter().zip(subjects).rev().collect();
-    while let Some((pattern, subject)) = pending.pop() {
-        match &pattern.kind {
-            PatternKind::Var(source) => bindings.push((*source, subject.variable)),
-            _ => pending.extend(pattern.fields().iter().zip(&subject.fields).rev()),
-        }
-    }
-    bindings
-}
+use crate::{Span, budget, rules};
 
 /// How to lower a tree.
 pub(super) struct Walk<'w, 'a> {
     pub(super) flexibility: Flexibility,
-    pub(super) subjects: &'w mut [Subject],
+    pub(super) subjects: Subjects,
     pub(super) span: Span,
-    /// Lowers the leaf of the rule at an index.
-    pub(super) leaf: &'w mut dyn FnMut(&mut Lowering<'a>, usize, &[Subject]) -> Lowered,
+    /// The patterns of the rule at an index.
+    pub(super) patterns: &'w dyn Fn(usize) -> &'a [rules::Pattern],
+    /// Lowers its leaf.
+    pub(super) leaf: &'w mut dyn FnMut(&mut Lowering<'a>, usize, Bindings) -> Lowered,
 }
 
 impl<'a> Lowering<'a> {
@@ -60,9 +32,10 @@ impl<'a> Lowering<'a> {
         let arity = function.signature.parameters.len();
         let mut walk = Walk {
             flexibility: if function.attributes.rigid { Flexibility::Rigid } else { Flexibility::Flexible },
-            subjects: &mut (0..arity).map(VarId::new).map(Subject::new).collect::<Vec<_>>(),
+            subjects: Subjects::new((0..arity).map(VarId::new).map(Subject::new)),
             span: function.span,
-            leaf: &mut |this, index, subjects| this.rule(&function.rules[index], subjects, commit),
+            patterns: &|index| &function.rules[index].patterns,
+            leaf: &mut |this, index, bindings| this.rule(&function.rules[index], bindings, commit),
         };
         within_depth(self.tree(tree, &mut walk)?, function.span)
     }
@@ -70,15 +43,15 @@ impl<'a> Lowering<'a> {
     /// The rule of `function` at `index`, matched from left to right and ending in a commit.
     pub(super) fn rule_alone(&mut self, function: &'a rules::Function, index: usize) -> Lowered {
         let rule = &function.rules[index];
-        let tree = tree::build(&[(index, &rule.patterns)]).map_err(|_| too_deep(rule.span))?;
+        let tree = self.tree_of(&[(index, &rule.patterns)], Tails::Tested, |_| rule.span)?;
         self.rules(function, &tree, true)
     }
 
-    fn rule(&mut self, rule: &'a rules::Rule, subjects: &[Subject], commit: bool) -> Lowered {
+    fn rule(&mut self, rule: &'a rules::Rule, bindings: Bindings, commit: bool) -> Lowered {
         let reduced = |body| if commit { Expr::Commit(Box::new(body)) } else { body };
         self.enter(&rule.variables);
         let mut equations = Vec::new();
-        for (source, variable) in bindings(&rule.patterns, subjects) {
+        for (source, variable) in bindings {
             if let Some(first) = self.scope[source.index()] {
                 self.lend_name(source, variable);
                 equations.push(Expr::Primitive(
@@ -104,7 +77,10 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn tree(&mut self, tree: &DefinitionalTree, walk: &mut Walk<'_, 'a>) -> Lowered {
         match tree {
-            DefinitionalTree::Rule(index) => (walk.leaf)(self, *index, walk.subjects),
+            DefinitionalTree::Rule(index) => {
+                let (bindings, tail) = walk.subjects.matched((walk.patterns)(*index));
+                self.leaf(*index, bindings, tail, walk)
+            }
             DefinitionalTree::Or(subtrees) => match &subtrees[..] {
                 [] => Ok(Expr::Fail),
                 [only] => self.tree(only, walk),
@@ -117,24 +93,39 @@ impl<'a> Lowering<'a> {
                 }),
             },
             DefinitionalTree::Branch(position, subtrees) => {
-                let subject = subject_at(walk.subjects, position);
-                if let ([(_, only)], true) = (&subtrees[..], subject.written_out) {
-                    return self.tree(only, walk);
-                }
-                let scrutinee = self.mention(subject.variable);
-                let mut arms = Vec::with_capacity(subtrees.len());
-                for (symbol, subtree) in subtrees {
-                    let pattern = self.pattern(*symbol);
-                    let fields = pattern.variables().iter().copied().map(Subject::new);
-                    subject_at(walk.subjects, position).fields = fields.collect();
-                    arms.push(Arm {
-                        pattern,
-                        body: self.descend(1, walk.span, |this| this.tree(subtree, walk))?,
-                    });
-                }
-                Ok(case(walk.flexibility, scrutinee, arms, None))
+                let lowered = match (&subtrees[..], walk.subjects.enter(position)) {
+                    ([(_, only)], (_, true)) => self.tree(only, walk),
+                    (_, (variable, _)) => self.branch(variable, subtrees, walk),
+                };
+                walk.subjects.leave();
+                lowered
             }
         }
+    }
+
+    fn branch(
+        &mut self,
+        variable: VarId,
+        subtrees: &[(tree::Head, DefinitionalTree)],
+        walk: &mut Walk<'_, 'a>,
+    ) -> Lowered {
+        let scrutinee = self.mention(variable);
+        let mut arms = Vec::with_capacity(subtrees.len());
+        for (symbol, subtree) in subtrees {
+            let pattern = self.pattern(*symbol);
+            walk.subjects.learn(pattern.variables());
+            arms.push(Arm { pattern, body: self.descend(1, walk.span, |this| this.tree(subtree, walk))? });
+            walk.subjects.forget();
+        }
+        Ok(case(walk.flexibility, scrutinee, arms, None))
+    }
+
+    fn leaf(&mut self, index: usize, bindings: Bindings, tail: Tail, walk: &mut Walk<'_, 'a>) -> Lowered {
+        let Some((variable, text)) = tail else { return (walk.leaf)(self, index, bindings) };
+        budget::hold(2 * (text.as_str().len() + budget::BLOCK));
+        let (scrutinee, pattern) = (self.mention(variable), Pattern::Text(text));
+        let body = self.below_pattern(&pattern, walk.span, |this| (walk.leaf)(this, index, bindings))?;
+        Ok(case(walk.flexibility, scrutinee, vec![Arm { pattern, body }], None))
     }
 
     pub(super) fn narrow(
@@ -145,7 +136,7 @@ impl<'a> Lowering<'a> {
     ) -> Lowered {
         let patterns = |index: usize| slice::from_ref(&arms[index].pattern);
         let sides: Vec<_> = (0..arms.len()).map(|index| (index, patterns(index))).collect();
-        let tree = tree::build(&sides).map_err(|arm| too_deep(arms[arm].pattern.span))?;
+        let tree = self.tree_of(&sides, Tails::LeftOut, |arm| arms[arm].pattern.span)?;
         let entangled = |_| {
             Problem::new(span, "this `narrow` has too many arms to check that none overlap")
                 .help("make them the rules of a function that is marked `#[nondet]`")
@@ -163,10 +154,11 @@ impl<'a> Lowering<'a> {
         self.inspect(scrutinee, |this, subject| {
             let mut walk = Walk {
                 flexibility: Flexibility::Flexible,
-                subjects: &mut [subject],
+                subjects: Subjects::new([subject]),
                 span,
-                leaf: &mut |this, index, subjects| {
-                    this.bind_all(bindings(patterns(index), subjects));
+                patterns: &patterns,
+                leaf: &mut |this, index, bindings| {
+                    this.bind_all(bindings);
                     this.expr(&arms[index].body)
                 },
             };
@@ -200,7 +192,7 @@ impl<'a> Lowering<'a> {
             }
         }
         locals.reverse();
-        Ok(with_locals(locals, body))
+        Ok(Expr::with_locals(locals, body))
     }
 
     /// Gives `value` a variable, and each component of a tuple expression too, adding them to `parts`.
@@ -212,7 +204,7 @@ impl<'a> Lowering<'a> {
                 let variable = self.fresh();
                 let tuple = fields.iter().map(|field| Expr::Var(field.variable)).collect();
                 parts.push((variable, Expr::Construct(ConstructorId::TUPLE, tuple)));
-                Subject { variable, fields, written_out: true }
+                Subject { variable, written_out: Some(fields) }
             }
             _ => {
                 let variable = self.fresh();
@@ -221,11 +213,6 @@ impl<'a> Lowering<'a> {
             }
         }
     }
-}
-
-fn subject_at<'s>(subjects: &'s mut [Subject], position: &crate::term::Position) -> &'s mut Subject {
-    let indices = position.indices();
-    indices[1..].iter().fold(&mut subjects[indices[0]], |subject, &field| &mut subject.fields[field])
 }
 
 /// The scrutinee of the case that `expr` starts with.

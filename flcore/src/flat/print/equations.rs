@@ -28,7 +28,7 @@ impl Module {
         tests: &[(VarId, Pattern)],
         body: &Expr,
     ) -> impl fmt::Display {
-        Deferred(move || {
+        Deferred(tests.len() + body.depth(), move || {
             let names = self.names();
             let mut printer = Printer::new(&names);
             let rule =
@@ -45,7 +45,7 @@ impl Module {
     ///
     /// As for [`display_rule`](Self::display_rule).
     pub fn display_expr(&self, variables: &[Arc<str>], expr: &Expr) -> impl fmt::Display {
-        Deferred(move || {
+        Deferred(expr.depth(), move || {
             let names = self.names();
             let mut printer = Printer::new(&names);
             printer.scope = Scope::new(&names, variables, [expr].into_iter());

@@ -15,8 +15,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Expr, Function, FunctionId, Module, Pattern};
+use crate::depth;
 use crate::types::{Origin, Type, TypeId};
-use crate::{MAX_DEPTH, depth};
 use names::Names;
 use scope::Scope;
 use text::Text;
@@ -29,7 +29,7 @@ use text::Text;
 impl fmt::Display for Module {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let has_patterns = f.alternate();
-        write_with_room(f, || {
+        write_with_room(f, self.depth(), || {
             let mut names = self.names();
             let (types, functions) = self.printed_items(&names);
             names.set_printed_types(&types);
@@ -55,7 +55,7 @@ impl Module {
     ///
     /// When it is printed, if `function` is not one of this module's.
     pub fn display_function(&self, function: FunctionId) -> impl fmt::Display {
-        Deferred(move || {
+        Deferred(self.functions.get(function.index()).map_or(0, Function::depth), move || {
             let names = self.names();
             let mut printer = Printer::new(&names);
             printer.function(names.function(function), &self.functions[function.index()]);
@@ -175,16 +175,20 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// Text that is made when it is displayed.
-struct Deferred<F>(F);
+/// Text that is made when it is displayed, with room for so many levels.
+struct Deferred<F>(usize, F);
 
 impl<F: Fn() -> String + Sync> fmt::Display for Deferred<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_with_room(f, &self.0)
+        write_with_room(f, self.0, &self.1)
     }
 }
 
-fn write_with_room(f: &mut fmt::Formatter<'_>, print: impl FnOnce() -> String + Send) -> fmt::Result {
-    let text = depth::with_room(MAX_DEPTH, print);
+fn write_with_room(
+    f: &mut fmt::Formatter<'_>,
+    levels: usize,
+    print: impl FnOnce() -> String + Send,
+) -> fmt::Result {
+    let text = depth::with_room(levels, print);
     f.write_str(text.as_deref().unwrap_or("<there is not enough memory to print this>"))
 }

@@ -57,6 +57,7 @@ impl<'a> Printer<'a> {
     pub(super) fn pattern(&mut self, pattern: &'a Pattern, shape: &Shape<'_, 'a>) {
         match pattern {
             Pattern::Literal(literal) => self.literal(*literal),
+            Pattern::Text(_) => unreachable!("packed text never leaves the compiler"),
             Pattern::Construct(ConstructorId::CONS, cell) => self.list_pattern(cell, shape),
             Pattern::Construct(id, fields) => {
                 self.construction(*id, fields, |this, &field| this.binder(field, shape))

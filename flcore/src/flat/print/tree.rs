@@ -8,7 +8,7 @@ use super::pattern::Shape;
 use super::rule::Recovery;
 use super::text::Text;
 use super::{Deferred, Printer};
-use crate::flat::lower::lower_rule;
+use crate::flat::lower::{levels, lower_rule};
 use crate::flat::{FunctionId, Pattern, VarId};
 use crate::rules::{Function, Module};
 use crate::term::Position;
@@ -31,7 +31,7 @@ impl DefinitionalTree {
     ///
     /// When it is printed, if `function` is not one of `module`'s.
     pub fn display(&self, module: &Module, function: FunctionId) -> impl fmt::Display {
-        Deferred(move || {
+        Deferred(module.functions.get(function.index()).map_or(0, levels), move || {
             let names = Names::new(
                 &module.declarations,
                 module.functions.iter().map(|each| (&*each.name, each.origin)),

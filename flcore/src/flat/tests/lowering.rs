@@ -147,7 +147,7 @@ fn a_given_tree_is_followed_if_it_fits() {
         let symbol = crate::tree::Head::Literal(crate::flat::Literal::Int(number));
         DefinitionalTree::Branch(Position::from_iter([argument]), vec![(symbol, below)])
     };
-    let lower_with = |tree| lower(&module, &BTreeMap::from([(id, tree)]));
+    let lower_with = |tree| lower(&module, 1, &BTreeMap::from([(id, tree)]));
 
     let flat = lower_with(branch(1, 1, branch(0, 0, DefinitionalTree::Rule(0)))).unwrap();
     assert_eq!(printed_rules(&flat, id), "f(x, x1) => narrow x1 { 1 => narrow x { 0 => 5, }, };");

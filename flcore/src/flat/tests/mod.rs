@@ -56,7 +56,8 @@ pub(crate) fn function_named(module: &rules::Module, name: &str) -> FunctionId {
 
 pub(crate) fn try_lower(module: &rules::Module) -> Result<Module, Vec<crate::diagnostic::Problem>> {
     depth::with_room(MAX_DEPTH, || {
-        lower(module, &BTreeMap::new()).inspect(|module| module.functions.iter().for_each(assert_well_scoped))
+        lower(module, MAX_DEPTH, &BTreeMap::new())
+            .inspect(|module| module.functions.iter().for_each(assert_well_scoped))
     })
     .unwrap()
 }
@@ -73,8 +74,8 @@ fn lowered_f(text: &str) -> Function {
 
 fn lowered_goal(text: &str) -> Function {
     let program = check::program(&[]).unwrap();
-    let (goal, _) = check::goal(&program, &Source::new("goal", text)).unwrap();
-    let function = lower_goal(&program.module, &goal).unwrap();
+    let (goal, depth) = check::goal(&program, &Source::new("goal", text)).unwrap();
+    let function = lower_goal(&program.module, &goal, depth).unwrap();
     depth::with_room(MAX_DEPTH, || assert_well_scoped(&function)).unwrap();
     function
 }

@@ -209,6 +209,7 @@ impl<'a> Converter<'a> {
             PatternKind::Wildcard => self.fresh(),
             PatternKind::Var(id) => variable(id.index()),
             PatternKind::Literal(value) => literal(*value),
+            PatternKind::Text(_) => unreachable!("packed text never leaves the compiler"),
             PatternKind::Construct(id, fields) => {
                 let fields = Vec::from_iter(fields.iter().map(|field| self.pattern(field)));
                 Term::app(&self.constructors[id.index()], fields)
