@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::machine::Machine;
+use crate::term::bounds::show;
+use crate::term::compare::Comparer;
 use crate::{ConvertError, FromTerm, Query, Term};
 
 /// What a branch has found out about a goal's variables.
@@ -45,18 +47,20 @@ impl Bindings {
 
     /// Writes the bindings and a space, if there are any.
     fn write_prefix(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_empty() { Ok(()) } else { write!(f, "{self} ") }
+        if self.is_empty() { Ok(()) } else { write!(f, "{self:+} ") }
     }
 }
 
 /// `{xs = [1], ys = _0}`.
 impl fmt::Display for Bindings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("{")?;
-        for (index, (name, term)) in self.iter().enumerate() {
-            write!(f, "{}{name} = {term}", if index == 0 { "" } else { ", " })?;
-        }
-        f.write_str("}")
+        show(f, &self.terms, |f| {
+            f.write_str("{")?;
+            for (index, (name, term)) in self.iter().enumerate() {
+                write!(f, "{}{name} = {term:+}", if index == 0 { "" } else { ", " })?;
+            }
+            f.write_str("}")
+        })
     }
 }
 
@@ -68,7 +72,10 @@ impl fmt::Debug for Bindings {
 
 impl PartialEq for Bindings {
     fn eq(&self, other: &Self) -> bool {
-        self.iter().eq(other.iter())
+        // The values may be parts of each other, so one comparer serves them all.
+        let mut comparer = Comparer::default();
+        self.terms.len() == other.terms.len()
+            && self.iter().zip(other.iter()).all(|((x, a), (y, b))| x == y && comparer.equal(a, b))
     }
 }
 
@@ -108,13 +115,30 @@ impl Answer {
     pub fn get<T: FromTerm>(&self, name: &str) -> Result<T, ConvertError> {
         self.bindings.get(name)
     }
+
+    /// The number of bytes in its whole text, as for [`Term::text_len`].
+    pub fn text_len(&self) -> u64 {
+        if self.bindings.is_empty() {
+            return self.value.text_len();
+        }
+        // As one term, so that what they share is walked once. `{a, b} c` is one byte shorter than `(a, b, c)`.
+        let names: usize = self.bindings.iter().map(|(name, _)| name.len() + " = ".len()).sum();
+        Term::tuple(self.terms().cloned()).text_len().saturating_add(names as u64 - 1)
+    }
+
+    fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.bindings.terms.iter().chain([&self.value])
+    }
 }
 
-/// `{xs = [1], ys = _0} true`, without the braces if there are no variables.
+/// `{xs = [1], ys = _0} true`, without the braces if there are no variables. The text is
+/// [bounded](crate::term#printing) as a whole.
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.bindings.write_prefix(f)?;
-        self.value.fmt(f)
+        show(f, self.terms(), |f| {
+            self.bindings.write_prefix(f)?;
+            write!(f, "{:+}", self.value)
+        })
     }
 }
 
@@ -125,7 +149,7 @@ impl fmt::Debug for Answer {
 }
 
 /// A branch on which every computation waits for a variable that none will bind.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Suspension {
     bindings: Bindings,
     waits: Vec<Wait>,
@@ -163,23 +187,47 @@ impl Suspension {
     pub fn waits(&self) -> &[Wait] {
         &self.waits
     }
+
+    /// The alternate form, with so little of the bindings that an error has room to say what waits.
+    pub(crate) fn write_message(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.sign_plus() || self.bindings.is_empty() {
+            return write!(f, "{self:+#}");
+        }
+        write!(f, "{:.1000} suspended", self.bindings)?;
+        self.write_waits(f)
+    }
+
+    fn write_waits(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 5;
+        for (index, wait) in self.waits.iter().take(MOST_SHOWN).enumerate() {
+            write!(f, "{} {wait}", if index == 0 { ":" } else { "," })?;
+        }
+        if self.waits.len() > MOST_SHOWN {
+            write!(f, ", and {} more", self.waits.len() - MOST_SHOWN)?;
+        }
+        Ok(())
+    }
 }
 
 /// `{x = _0} suspended`. The alternate form, `{:#}`, goes on to say what waits.
 impl fmt::Display for Suspension {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_SHOWN: usize = 5;
-        self.bindings.write_prefix(f)?;
-        f.write_str("suspended")?;
-        if f.alternate() {
-            for (index, wait) in self.waits.iter().take(MOST_SHOWN).enumerate() {
-                write!(f, "{} {wait}", if index == 0 { ":" } else { "," })?;
-            }
-            if self.waits.len() > MOST_SHOWN {
-                write!(f, ", and {} more", self.waits.len() - MOST_SHOWN)?;
-            }
-        }
-        Ok(())
+        show(f, &self.bindings.terms, |f| {
+            self.bindings.write_prefix(f)?;
+            f.write_str("suspended")?;
+            if f.alternate() { self.write_waits(f) } else { Ok(()) }
+        })
+    }
+}
+
+impl fmt::Debug for Suspension {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show(f, &self.bindings.terms, |f| {
+            f.debug_struct("Suspension")
+                .field("bindings", &self.bindings)
+                .field("waits", &self.waits)
+                .finish()
+        })
     }
 }
 

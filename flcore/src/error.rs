@@ -1,31 +1,66 @@
 //! What a search yields in place of an answer.
 
 use std::error::Error;
-use std::fmt;
+use std::fmt::{self, Display as _};
 use std::sync::Arc;
 
+use crate::term::bounds::show_message;
 use crate::{ConvertError, Suspension};
 
 /// An item of a [`Search`](crate::Search) that is not an answer.
-#[derive(Clone, Debug, thiserror::Error)]
+///
+/// Its text has at most 2,000 characters, unless `{:+}` asks for the whole.
+#[derive(Clone)]
 #[non_exhaustive]
 pub enum SearchError {
     /// One branch can go no further, because everything on it waits. The search goes on with the next.
-    #[error("{0:#}")]
     Suspended(Suspension),
     /// The search has stopped. It yields this again until the limit is raised, and then goes on.
-    #[error(transparent)]
     Limit(Limit),
     /// Evaluation went wrong, which ends the search.
-    #[error(transparent)]
     Runtime(RuntimeError),
     /// The error that an `extern` function returned, which ends the search. Use `downcast_ref` on it.
-    #[error(transparent)]
     Host(Arc<dyn Error + Send + Sync>),
     /// An answer does not fit the Rust type that was asked for, and the search goes on. Or an argument
     /// could not be passed, and the search ends.
-    #[error(transparent)]
-    Convert(#[from] ConvertError),
+    Convert(ConvertError),
+}
+
+impl fmt::Display for SearchError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| match self {
+            Self::Suspended(suspension) => suspension.write_message(f),
+            Self::Limit(limit) => limit.fmt(f),
+            Self::Runtime(error) => error.fmt(f),
+            Self::Host(error) => error.fmt(f),
+            Self::Convert(error) => error.fmt(f),
+        })
+    }
+}
+
+impl fmt::Debug for SearchError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, inner): (_, &dyn fmt::Debug) = match self {
+            Self::Suspended(suspension) => ("Suspended", suspension),
+            Self::Limit(limit) => ("Limit", limit),
+            Self::Runtime(error) => ("Runtime", error),
+            Self::Host(error) => ("Host", error),
+            Self::Convert(error) => ("Convert", error),
+        };
+        show_message(f, |f| f.debug_tuple(name).field(inner).finish())
+    }
+}
+
+impl Error for SearchError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        if let Self::Host(error) = self { error.source() } else { None }
+    }
+}
+
+impl From<ConvertError> for SearchError {
+    fn from(error: ConvertError) -> Self {
+        Self::Convert(error)
+    }
 }
 
 impl From<RuntimeError> for SearchError {
@@ -59,7 +94,7 @@ pub enum Limit {
 }
 
 /// An error in evaluation.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct RuntimeError {
     fault: Fault,
     function: Option<Arc<str>>,
@@ -130,10 +165,8 @@ impl RuntimeError {
     pub fn function(&self) -> Option<&str> {
         self.function.as_deref()
     }
-}
 
-impl fmt::Display for RuntimeError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write_message(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(function) = &self.function {
             write!(f, "in `{function}`: ")?;
         }
@@ -146,6 +179,23 @@ impl fmt::Display for RuntimeError {
             Fault::Host(error) => error.fmt(f),
             _ => self.kind().fmt(f),
         }
+    }
+}
+
+impl fmt::Display for RuntimeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| self.write_message(f))
+    }
+}
+
+impl fmt::Debug for RuntimeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| {
+            f.debug_struct("RuntimeError")
+                .field("fault", &self.fault)
+                .field("function", &self.function)
+                .finish()
+        })
     }
 }
 

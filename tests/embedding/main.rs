@@ -7,6 +7,7 @@ mod deep;
 mod examples;
 mod host_functions;
 mod prepared;
+mod printing;
 mod round_trip;
 mod serial;
 

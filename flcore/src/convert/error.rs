@@ -3,6 +3,7 @@
 use std::any::type_name;
 use std::fmt;
 
+use crate::term::bounds::show_message;
 use crate::term::{BuiltIn, Symbol, Term, View};
 
 /// A value that could not be converted to or from a [`Term`].
@@ -193,16 +194,18 @@ fn without_modules(rust_type: &str) -> String {
 
 impl fmt::Display for ConvertError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.0.path.is_empty() {
-            write!(f, "at `{}`: ", self.path())?;
-        }
-        f.write_str(&self.0.message)
+        show_message(f, |f| {
+            if !self.0.path.is_empty() {
+                write!(f, "at `{}`: ", self.path())?;
+            }
+            f.write_str(&self.0.message)
+        })
     }
 }
 
 impl fmt::Debug for ConvertError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "ConvertError({:?}, {self})", self.kind())
+        show_message(f, |f| write!(f, "ConvertError({:?}, {self:+})", self.kind()))
     }
 }
 

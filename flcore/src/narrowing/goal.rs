@@ -9,6 +9,7 @@ use super::formats;
 use super::search::{MOST_VARIABLES, Narrowing};
 use super::strategy::Strategy;
 use super::system::{Rule, Trs};
+use crate::term::bounds::show_named;
 use crate::term::{Term, Var};
 use crate::{Diagnostics, Program, Source};
 
@@ -142,6 +143,17 @@ impl Goal {
         Some(self.trs().quoted_name(self.variable_name(var)?))
     }
 
+    /// Writes `text`, which spells out `terms` with this goal's names, within the bounds that `f` asks for.
+    pub(super) fn show<'a>(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        terms: impl IntoIterator<Item = &'a Term>,
+        text: impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result,
+    ) -> fmt::Result {
+        show_named(f, terms, |var| self.variable_name(var), text)
+    }
+
+    /// Writes them whole, so it belongs within [`Self::show`].
     pub(super) fn write_equations<'a>(
         &self,
         f: &mut fmt::Formatter<'_>,
@@ -150,7 +162,13 @@ impl Goal {
         let name = |var| self.written_name(var);
         for (index, sides) in equations.into_iter().enumerate() {
             let [left, right] = sides.map(|side| self.trs().quoted(side));
-            write!(f, "{}{} = {}", if index == 0 { "" } else { ", " }, left.named(name), right.named(name))?;
+            write!(
+                f,
+                "{}{:+} = {:+}",
+                if index == 0 { "" } else { ", " },
+                left.named(name),
+                right.named(name)
+            )?;
         }
         Ok(())
     }
@@ -158,12 +176,15 @@ impl Goal {
 
 impl fmt::Display for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_equations(f, self.equations().iter().map(|(left, right)| [left, right]))
+        let sides = || self.equations().iter().map(|(left, right)| [left, right]);
+        self.show(f, sides().flatten(), |f| self.write_equations(f, sides()))
     }
 }
 
 impl fmt::Debug for Goal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Goal({self})")
+        f.write_str("Goal(")?;
+        fmt::Display::fmt(self, f)?;
+        f.write_str(")")
     }
 }

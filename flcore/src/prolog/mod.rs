@@ -31,6 +31,7 @@ use syntax::{Clause, Term};
 use system::{Callee, System, Value};
 use translate::{Compiler, Mode};
 
+use crate::term::bounds::show_message;
 use crate::{Diagnostics, Program, depth};
 
 /// The most arguments that SWI-Prolog allows a predicate.
@@ -236,14 +237,14 @@ impl Scheme {
 }
 
 /// Why there is no translation.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum TranslateError {
     /// The goal has mistakes, or reaches a function or a type that is `#[strict]`.
     #[error(transparent)]
     Invalid(#[from] Diagnostics),
     /// The goal reaches something that cannot be translated.
-    #[error("{} {construct}", function.as_ref().map_or("the goal".to_owned(), |name| format!("`{name}`")))]
+    #[error("{} {construct}", function.as_ref().map_or("the goal".to_owned(), |name| format!("`{name:.200}`")))]
     #[non_exhaustive]
     Refused {
         /// What it is.
@@ -253,7 +254,7 @@ pub enum TranslateError {
     },
     /// A function has too many variables at once.
     #[error(
-        "the predicate `{predicate}` would have more than {MOST_ARGUMENTS} arguments; split its function"
+        "the predicate `{predicate:.200}` would have more than {MOST_ARGUMENTS} arguments; split its function"
     )]
     #[non_exhaustive]
     TooWide {
@@ -263,6 +264,21 @@ pub enum TranslateError {
     /// The system refused to provide a stack for the translation.
     #[error("there is not enough memory to translate this program")]
     OutOfMemory,
+}
+
+impl fmt::Debug for TranslateError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Invalid(diagnostics) => f.debug_tuple("Invalid").field(diagnostics).finish(),
+            Self::Refused { construct, function } => show_message(f, |f| {
+                f.debug_struct("Refused").field("construct", construct).field("function", function).finish()
+            }),
+            Self::TooWide { predicate } => {
+                show_message(f, |f| f.debug_struct("TooWide").field("predicate", predicate).finish())
+            }
+            Self::OutOfMemory => f.write_str("OutOfMemory"),
+        }
+    }
 }
 
 /// A part of the language that is [refused](TranslateError::Refused).

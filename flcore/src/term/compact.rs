@@ -5,6 +5,7 @@
 
 use std::fmt::{self, Write};
 
+use super::bounds::show;
 use super::output::Output;
 use super::walk::AddressMap;
 use super::{BuiltIn, Symbol, Term, View};
@@ -18,6 +19,7 @@ impl Term {
     ///
     /// Built-in lists are spelled with `cons` and `nil`, a tuple has an empty name, and field names are
     /// left out. The text is written in large pieces, so the destination needs no buffer of its own.
+    /// It has the [bounds](super#printing) of any other.
     pub fn compact(&self) -> Compact<'_> {
         Compact(self)
     }
@@ -25,6 +27,12 @@ impl Term {
 
 impl fmt::Display for Compact<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show(f, [self.0], |f| self.write(f))
+    }
+}
+
+impl Compact<'_> {
+    fn write(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = Output::new(f);
         let mut runs = Runs::default();
         // Arguments still to print, each with the number of parentheses that close after the last.

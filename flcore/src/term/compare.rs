@@ -8,7 +8,7 @@ use super::{Term, View};
 
 /// Compares terms, and remembers which shared nodes have turned out equal.
 #[derive(Default)]
-pub(super) struct Comparer<'a> {
+pub(crate) struct Comparer<'a> {
     /// A union-find forest over addresses; a root has no entry.
     parents: AddressMap<usize>,
     terms: PhantomData<&'a Term>,
@@ -22,7 +22,7 @@ enum Step<'a> {
 }
 
 impl<'a> Comparer<'a> {
-    pub(super) fn equal(&mut self, left: &'a Term, right: &'a Term) -> bool {
+    pub(crate) fn equal(&mut self, left: &'a Term, right: &'a Term) -> bool {
         left.digest() == right.digest() && self.compare(left, right).is_eq()
     }
 

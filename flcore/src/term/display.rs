@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
+use super::bounds::{show, show_named};
 use super::output::Output;
 use super::{BuiltIn, Symbol, Term, Var, View};
 
@@ -28,38 +29,20 @@ impl Term {
 
     /// The start of this term's text, for a message. The rest is never produced.
     pub(crate) fn abbreviated(&self) -> String {
-        let mut start = Start { text: String::new(), room: 60 };
-        if print(self, &mut start, &|var, out| write!(out, "{var}")).is_err() {
-            start.text.push('…');
-        }
-        start.text
-    }
-}
-
-/// Takes `room` characters and refuses any more.
-struct Start {
-    text: String,
-    room: usize,
-}
-
-impl Write for Start {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        for character in text.chars() {
-            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
-            self.text.push(character);
-        }
-        Ok(())
+        format!("{self:.61}")
     }
 }
 
 impl<F: Fn(Var) -> Option<N>, N: fmt::Display> fmt::Display for Named<'_, Term, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut out = Output::new(f);
-        print(self.value, &mut out, &|var, out| match (self.name)(var) {
-            Some(name) => write!(out, "{name}"),
-            None => write!(out, "{var}"),
-        })?;
-        out.flush()
+        show_named(f, [self.value], &self.name, |f| {
+            let mut out = Output::new(f);
+            print(self.value, &mut out, &|var, out| match (self.name)(var) {
+                Some(name) => write!(out, "{name}"),
+                None => write!(out, "{var}"),
+            })?;
+            out.flush()
+        })
     }
 }
 
@@ -71,14 +54,28 @@ impl<T: fmt::Debug, F> fmt::Debug for Named<'_, T, F> {
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let named = self.named(|_| None::<&str>);
-        if f.width().is_some() { f.pad(&named.to_string()) } else { fmt::Display::fmt(&named, f) }
+        fmt::Display::fmt(&self.named(|_| None::<&str>), f)
     }
 }
 
 impl fmt::Debug for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Debug for View<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Var(var) => f.debug_tuple("Var").field(var).finish(),
+            Self::Int(value) => f.debug_tuple("Int").field(value).finish(),
+            Self::Char(value) => f.debug_tuple("Char").field(value).finish(),
+            Self::App(symbol, arguments) => {
+                show(f, *arguments, |f| f.debug_tuple("App").field(symbol).field(arguments).finish())
+            }
+            Self::Function => f.write_str("Function"),
+            Self::Opaque(value) => f.debug_tuple("Opaque").field(value).finish(),
+        }
     }
 }
 

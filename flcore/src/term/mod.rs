@@ -17,10 +17,32 @@
 //! No operation recurses over a term, so depth is limited only by memory. Operations take time in the
 //! number of nodes that are stored, however often each is shared, except for those whose result spells
 //! out the whole tree, such as printing.
+//!
+//! # Printing
+//!
+//! Sharing lets a term of 61 nodes have 2⁶⁰ leaves. So `Display` and `Debug` are bounded, for a term and for
+//! all that holds terms, such as an [`Answer`](crate::Answer). Text that is cut ends in `…`, and the rest
+//! is never produced.
+//!
+//! | format | prints |
+//! | --- | --- |
+//! | `{}` | the whole text, unless sharing repeats more than 32 MiB of it; then its first 32 MiB |
+//! | `{:.200}` | at most 200 characters |
+//! | `{:+}` | the whole text, whose length [`Term::text_len`] tells beforehand |
+//!
+//! ```
+//! use flcore::Term;
+//!
+//! let huge = (0..60).fold(Term::app("L", []), |half, _| Term::app("N", [half.clone(), half]));
+//! assert_eq!(format!("{huge:.7}"), "N(N(N(…");
+//! assert_eq!(huge.text_len(), (6 << 60) - 5);
+//! ```
 
+pub(crate) mod bounds;
 mod compact;
-mod compare;
+pub(crate) mod compare;
 mod display;
+mod length;
 mod matching;
 mod measure;
 mod node;
@@ -103,7 +125,7 @@ impl fmt::Debug for Var {
 pub struct Term(Repr);
 
 /// The outermost layer of a [`Term`], for matching on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View<'a> {
     /// A logic variable.

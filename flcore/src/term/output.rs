@@ -2,16 +2,19 @@
 
 use std::fmt;
 
+/// The pieces grow from the one size to the other, so that little is wasted on a sink that takes only the start.
+const FIRST_CHUNK_BYTES: usize = 1 << 8;
 const CHUNK_BYTES: usize = 1 << 16;
 
 pub(super) struct Output<'a> {
     buffer: String,
+    chunk: usize,
     sink: &'a mut dyn fmt::Write,
 }
 
 impl<'a> Output<'a> {
     pub(super) fn new(sink: &'a mut dyn fmt::Write) -> Self {
-        Self { buffer: String::new(), sink }
+        Self { buffer: String::new(), chunk: FIRST_CHUNK_BYTES, sink }
     }
 
     /// Writes `pieces`, one after the other, `count` times over.
@@ -22,7 +25,7 @@ impl<'a> Output<'a> {
             pieces.iter().for_each(|piece| self.buffer.push_str(piece));
             let width = self.buffer.len() - start;
             let mut written = 1;
-            while written < count && self.buffer.len() < CHUNK_BYTES {
+            while written < count && self.buffer.len() < self.chunk {
                 let more = written.min(count - written);
                 self.buffer.extend_from_within(start..start + more * width);
                 written += more;
@@ -36,12 +39,13 @@ impl<'a> Output<'a> {
     pub(super) fn flush(&mut self) -> fmt::Result {
         self.sink.write_str(&self.buffer)?;
         self.buffer.clear();
+        self.chunk = CHUNK_BYTES.min(2 * self.chunk);
         Ok(())
     }
 
     #[inline]
     fn flush_if_full(&mut self) -> fmt::Result {
-        if self.buffer.len() < CHUNK_BYTES { Ok(()) } else { self.flush() }
+        if self.buffer.len() < self.chunk { Ok(()) } else { self.flush() }
     }
 }
 

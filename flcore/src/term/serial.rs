@@ -5,7 +5,7 @@
 use indexmap::IndexSet;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::walk::Fold;
+use super::walk::{AddressMap, Fold};
 use super::{BuiltIn, Opaque, Symbol, Term, Var, View};
 
 const VERSION: u32 = 1;
@@ -54,6 +54,8 @@ impl<'a> Table<&'a str> {
     /// Equal rows are written once, so the table does not depend on how the term is shared in memory.
     fn of(root: &'a Term) -> Result<Self, &'a Opaque> {
         let (mut symbols, mut nodes) = (IndexSet::new(), IndexSet::new());
+        // A row takes as long to find as its names are, so that is done once for a symbol and not for each node.
+        let mut known = AddressMap::default();
         Fold::new().run(
             root,
             |_| None,
@@ -63,7 +65,11 @@ impl<'a> Table<&'a str> {
                     View::Int(value) => NodeRow::Int(value),
                     View::Char(value) => NodeRow::Char(value),
                     View::App(symbol, _) => {
-                        let symbol = symbols.insert_full(SymbolRow::of(symbol)).0;
+                        let mut find = || symbols.insert_full(SymbolRow::of(symbol)).0;
+                        let symbol = match symbol.address() {
+                            Some(address) => *known.entry(address).or_insert_with(find),
+                            None => find(),
+                        };
                         NodeRow::App(symbol, arguments.collect::<Result<_, _>>()?)
                     }
                     View::Function => NodeRow::Function,

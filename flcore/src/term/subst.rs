@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::bounds::show_named;
 use super::compare::Comparer;
 use super::walk::Fold;
 use super::{Named, Term, Var, View};
@@ -105,12 +106,19 @@ impl Eq for Subst {}
 
 impl<F: Fn(Var) -> Option<N>, N: fmt::Display> fmt::Display for Named<'_, Subst, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("{")?;
-        for (index, (var, term)) in self.value.iter().enumerate() {
-            let separator = if index == 0 { "" } else { ", " };
-            write!(f, "{separator}{} = {}", Term::var(var).named(&self.name), term.named(&self.name))?;
-        }
-        f.write_str("}")
+        show_named(f, self.value.0.values(), &self.name, |f| {
+            f.write_str("{")?;
+            for (index, (var, term)) in self.value.iter().enumerate() {
+                let separator = if index == 0 { "" } else { ", " };
+                write!(
+                    f,
+                    "{separator}{:+} = {:+}",
+                    Term::var(var).named(&self.name),
+                    term.named(&self.name)
+                )?;
+            }
+            f.write_str("}")
+        })
     }
 }
 

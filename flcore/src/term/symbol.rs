@@ -131,6 +131,12 @@ impl Symbol {
         }
     }
 
+    /// Where its names are stored, which its clones share.
+    #[cfg(feature = "serde")]
+    pub(super) fn address(&self) -> Option<usize> {
+        self.named().map(|name| std::ptr::from_ref(name).addr())
+    }
+
     fn named(&self) -> Option<&Name> {
         match &self.0 {
             Kind::BuiltIn(_) => None,

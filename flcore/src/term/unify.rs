@@ -4,13 +4,15 @@
 //! regard to cycles. One walk over the classes then builds the unifier, and is the occurs check as well.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
+use super::bounds::show_message;
 use super::compare::Comparer;
 use super::walk::{AddressMap, Changed, rebuild};
 use super::{Subst, Term, Var, View};
 
 /// Why terms have no unifier.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum UnifyError {
     /// These two subterms would have to be equal, but no substitution makes them so.
@@ -19,6 +21,15 @@ pub enum UnifyError {
     /// This variable would have to stand for an infinite term.
     #[error("`{0}` would have to contain itself")]
     Occurs(Var),
+}
+
+impl fmt::Debug for UnifyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| match self {
+            Self::Clash(left, right) => f.debug_tuple("Clash").field(left).field(right).finish(),
+            Self::Occurs(var) => f.debug_tuple("Occurs").field(var).finish(),
+        })
+    }
 }
 
 /// The most general unifier of two terms.

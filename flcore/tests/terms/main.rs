@@ -1,5 +1,6 @@
 //! Plain terms, their toolkit and their conversions, through the public API.
 
+mod bounds;
 mod convert;
 mod display;
 mod laws;

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use flcore::__private::show;
 use flcore::Term;
 
 use super::Cost;
 
 /// An answer or a suspended branch, and the cost of its own derivation.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Measurement {
     pub(super) bindings: Vec<(Arc<str>, Term)>,
     pub(super) value: Option<Term>,
@@ -40,27 +41,45 @@ impl Measurement {
     pub fn profile(&self) -> &Profile {
         &self.profile
     }
+
+    fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.bindings().map(|(_, term)| term).chain(&self.value)
+    }
 }
 
 struct Bare<'a>(&'a Measurement);
 
 impl fmt::Display for Bare<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, (name, term)) in self.0.bindings().enumerate() {
-            write!(f, "{}{name} = {term}", if index == 0 { "{" } else { ", " })?;
-        }
-        f.write_str(if self.0.bindings.is_empty() { "" } else { "} " })?;
-        match &self.0.value {
-            Some(value) => value.fmt(f),
-            None => f.write_str("suspended"),
-        }
+        show(f, self.0.terms(), |f| {
+            for (index, (name, term)) in self.0.bindings().enumerate() {
+                write!(f, "{}{name} = {term:+}", if index == 0 { "{" } else { ", " })?;
+            }
+            f.write_str(if self.0.bindings.is_empty() { "" } else { "} " })?;
+            match &self.0.value {
+                Some(value) => write!(f, "{value:+}"),
+                None => f.write_str("suspended"),
+            }
+        })
     }
 }
 
 /// `{x = []} [1, 2, 3]  S=3 C=3 A=45`.
 impl fmt::Display for Measurement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}  {}", self.answer(), self.cost())
+        show(f, self.terms(), |f| write!(f, "{:+}  {}", self.answer(), self.cost()))
+    }
+}
+
+impl fmt::Debug for Measurement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show(f, self.terms(), |f| {
+            f.debug_struct("Measurement")
+                .field("bindings", &self.bindings)
+                .field("value", &self.value)
+                .field("profile", &self.profile)
+                .finish()
+        })
     }
 }
 

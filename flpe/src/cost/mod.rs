@@ -84,14 +84,22 @@ impl Meter {
 
     /// The goal's answers and suspended branches, depth first. An error is the last item.
     pub fn answers(&self) -> Measurements<'_> {
-        Measurements { nest: Some(Nest::new(self)), time_left: self.timeout }
+        Measurements { nest: Some(Nest::new(self)), timeout: self.timeout, spent: Duration::ZERO }
     }
 }
 
 /// The iterator of [`Meter::answers`].
 pub struct Measurements<'m> {
     nest: Option<Nest<'m>>,
-    time_left: Duration,
+    timeout: Duration,
+    spent: Duration,
+}
+
+impl Measurements<'_> {
+    /// [`Meter::timeout`] for a search in use. One that has reached a limit stays ended.
+    pub fn set_timeout(&mut self, time: Duration) {
+        self.timeout = time;
+    }
 }
 
 impl Iterator for Measurements<'_> {
@@ -99,8 +107,9 @@ impl Iterator for Measurements<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let start = Instant::now();
-        let item = self.nest.as_mut()?.next(start.checked_add(self.time_left)).transpose();
-        self.time_left = self.time_left.saturating_sub(start.elapsed());
+        let deadline = start.checked_add(self.timeout.saturating_sub(self.spent));
+        let item = self.nest.as_mut()?.next(deadline).transpose();
+        self.spent += start.elapsed();
         if !matches!(item, Some(Ok(_))) {
             self.nest = None;
         }

@@ -69,8 +69,16 @@ impl<'p> Terms<'p> {
     pub fn write(&mut self, heap: &mut Heap<'p>, term: &Term) -> Cell {
         let root = heap.add(Node::Nothing);
         let (mut pending, mut variables) = (vec![(root, term)], HashMap::new());
+        // By the address of their arguments, so that what is shared stays so.
+        let mut written = HashMap::new();
         while let Some((cell, term)) = pending.pop() {
             let node = match term.view() {
+                View::App(_, arguments @ [_, ..])
+                    if let first = *written.entry(arguments.as_ptr()).or_insert(cell)
+                        && first != cell =>
+                {
+                    Node::Forward(first)
+                }
                 View::Int(value) => Node::Literal(Literal::Int(value)),
                 View::Char(value) => Node::Literal(Literal::Char(value)),
                 View::Var(variable) => Node::Forward(

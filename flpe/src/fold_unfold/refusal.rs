@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use flcore::__private::show_message;
+
 use crate::Error;
 
 /// A side condition of a step.
@@ -68,12 +70,30 @@ impl fmt::Display for Condition {
 }
 
 /// A step that was not taken. It displays as the condition, and how the step breaks it.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{condition}: {detail}")]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Refusal {
     condition: Condition,
     detail: String,
 }
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| write!(f, "{}: {}", self.condition, self.detail))
+    }
+}
+
+impl fmt::Debug for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| {
+            f.debug_struct("Refusal")
+                .field("condition", &self.condition)
+                .field("detail", &self.detail)
+                .finish()
+        })
+    }
+}
+
+impl std::error::Error for Refusal {}
 
 impl Refusal {
     /// The condition that the step breaks.

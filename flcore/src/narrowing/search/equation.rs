@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::narrowing::shape::{is_variable, variable};
+use crate::term::bounds::show;
 use crate::term::{Position, Subst, Term};
 
 /// A side of an [`Equation`].
@@ -75,12 +76,24 @@ pub enum Relation {
 }
 
 /// An equation that is still to be solved.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Equation {
     pub(super) sides: [Term; 2],
     /// Each side as far as it is basic. A variable stands for a part that is not.
     pub(super) skeletons: [Term; 2],
     pub(super) relation: Relation,
+}
+
+impl fmt::Debug for Equation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show(f, self.sides.iter().chain(&self.skeletons), |f| {
+            f.debug_struct("Equation")
+                .field("sides", &self.sides)
+                .field("skeletons", &self.skeletons)
+                .field("relation", &self.relation)
+                .finish()
+        })
+    }
 }
 
 /// The skeleton of a term with no basic position.

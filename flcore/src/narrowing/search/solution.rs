@@ -6,6 +6,7 @@ use super::state::{State, Step, StepKind};
 use crate::Limit;
 use crate::narrowing::Goal;
 use crate::narrowing::shape::prepend;
+use crate::term::bounds::show_message;
 use crate::term::{Renaming, Subst, Term};
 
 /// A substitution that solves a goal, with its derivation.
@@ -67,36 +68,71 @@ impl Solution {
         f.write_str(if step.equations().is_empty() { "" } else { ": " })?;
         self.goal.write_equations(f, step.equations().iter().map(|equation| equation.sides.each_ref()))
     }
-}
 
-impl fmt::Display for Solution {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut renaming = Renaming::new();
         f.write_str("{")?;
         for (index, var) in self.goal.variables().enumerate() {
             let value = self.goal.trs().quoted(&renaming.apply(&self.subst.apply(&var.into())));
             let (separator, name) = (if index == 0 { "" } else { ", " }, Term::var(var));
-            write!(f, "{separator}{} = {value}", name.named(|var| self.goal.written_name(var)))?;
+            write!(f, "{separator}{:+} = {value:+}", name.named(|var| self.goal.written_name(var)))?;
         }
         f.write_str("}")?;
         if f.alternate() { self.steps.iter().try_for_each(|step| self.write_step(f, step)) } else { Ok(()) }
     }
 }
 
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps = if f.alternate() { &self.steps[..] } else { &[] };
+        let bindings = steps.iter().map(Step::subst).chain([&self.subst]).flat_map(Subst::iter);
+        let sides = steps.iter().flat_map(Step::equations).flat_map(|equation| &equation.sides);
+        self.goal.show(f, bindings.map(|(_, term)| term).chain(sides), |f| self.write(f))
+    }
+}
+
 impl fmt::Debug for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Solution({self})")
+        let terms = self.subst.iter().map(|(_, term)| term);
+        self.goal.show(f, terms, |f| write!(f, "Solution({self:+})"))
     }
 }
 
 /// An item of a [`Narrowing`](crate::narrowing::Narrowing) that is not a solution.
-#[derive(Clone, Debug, thiserror::Error)]
+///
+/// Its text has at most 2,000 characters, unless `{:+}` asks for the whole.
+#[derive(Clone)]
 #[non_exhaustive]
 pub enum NarrowError {
     /// On one branch, every equation waits for a variable. The search goes on with the next.
-    #[error("{} suspended on {}", Solution::new(.0), .0)]
     Suspended(State),
     /// The search has stopped. It yields this again until the limit is raised, and then goes on.
-    #[error(transparent)]
     Limit(Limit),
+}
+
+impl fmt::Display for NarrowError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| match self {
+            Self::Suspended(state) if f.sign_plus() => {
+                write!(f, "{:+} suspended on {state:+}", Solution::new(state))
+            }
+            Self::Suspended(state) => write!(f, "{:.1000} suspended on {state:+}", Solution::new(state)),
+            Self::Limit(limit) => write!(f, "{limit}"),
+        })
+    }
+}
+
+impl fmt::Debug for NarrowError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show_message(f, |f| match self {
+            Self::Suspended(state) => f.debug_tuple("Suspended").field(state).finish(),
+            Self::Limit(limit) => f.debug_tuple("Limit").field(limit).finish(),
+        })
+    }
+}
+
+impl std::error::Error for NarrowError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        None
+    }
 }

@@ -9,6 +9,7 @@ use super::solution::Solution;
 use crate::Limit;
 use crate::narrowing::Goal;
 use crate::narrowing::budget::{Account, Budget, NODE_BYTES};
+use crate::term::bounds::show;
 use crate::term::walk::distinct;
 use crate::term::{Subst, Term, Var};
 
@@ -77,7 +78,9 @@ impl Step {
 
 impl fmt::Debug for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} at {} by {:?} with {}", self.kind(), self.place(), self.rule(), self.subst())
+        show(f, self.subst().iter().map(|(_, term)| term), |f| {
+            write!(f, "{:?} at {} by {:?} with {:+}", self.kind(), self.place(), self.rule(), self.subst())
+        })
     }
 }
 
@@ -198,12 +201,15 @@ impl State {
 /// Displays the equations that are left.
 impl fmt::Display for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.goal().write_equations(f, self.equations().iter().map(|equation| equation.sides.each_ref()))
+        let sides = || self.equations().iter().map(|equation| equation.sides.each_ref());
+        self.goal().show(f, sides().flatten(), |f| self.goal().write_equations(f, sides()))
     }
 }
 
 impl fmt::Debug for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "State({self})")
+        f.write_str("State(")?;
+        fmt::Display::fmt(self, f)?;
+        f.write_str(")")
     }
 }

@@ -1,5 +1,7 @@
 //! What a strategy is given to work with.
 
+use std::fmt;
+
 use crate::Limit;
 use crate::narrowing::budget::{Budget, NODE_BYTES};
 use crate::narrowing::search::{Move, Place, State};
@@ -26,12 +28,20 @@ pub enum Calls {
 ///
 /// Each method that can fail does so if a limit is reached. The strategy should pass that error on, and
 /// is asked again once the limit is raised.
-#[derive(Debug)]
 pub struct Context<'a> {
     pub(super) trs: &'a Trs,
     pub(super) budget: &'a mut Budget,
     moves: Vec<Move>,
     is_suspended: bool,
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("moves", &self.moves.len())
+            .field("is_suspended", &self.is_suspended)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Context<'a> {

@@ -1,10 +1,12 @@
 //! Putting a rewrite system together.
 
 use std::collections::HashMap;
+use std::fmt;
 
 use super::{Conditions, Declaration, Definition, Rule, Trs};
 use crate::diagnostic::Problem;
 use crate::narrowing::shape::Head;
+use crate::term::bounds::show;
 use crate::term::walk::distinct;
 use crate::term::{BuiltIn, Symbol, Term, View};
 use crate::{Diagnostics, Span};
@@ -25,7 +27,7 @@ use crate::{Diagnostics, Span};
 /// assert_eq!(trs.normalize(&flip(flip(flip(Term::int(1)))), 100)?.to_string(), "flip(1)");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct Builder(Definition);
 
@@ -76,6 +78,13 @@ impl Builder {
             }
         }
         if problems.is_empty() { Trs::new(self.0) } else { Err(Diagnostics::new(problems, &[])) }
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sides = self.0.rules.iter().chain(&self.0.consequences).flat_map(Rule::sides);
+        show(f, sides, |f| f.debug_tuple("Builder").field(&self.0).finish())
     }
 }
 

@@ -1,13 +1,16 @@
 //! Critical pairs: the two results of a term on which two rules overlap.
 
+use std::fmt;
+
 use super::Trs;
 use crate::Limit;
 use crate::narrowing::budget::Budget;
 use crate::narrowing::shape::is_variable;
+use crate::term::bounds::show;
 use crate::term::{Position, Renaming, Term, unify};
 
 /// An overlap of an inner rule with a subterm of an outer rule's left-hand side.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CriticalPair {
     /// The index of the rule that applies at the root.
@@ -24,6 +27,23 @@ pub struct CriticalPair {
     pub inner: Term,
     /// The conditions of the outer rule, and then those of the inner one.
     pub conditions: Vec<(Term, Term)>,
+}
+
+impl fmt::Debug for CriticalPair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let conditions = self.conditions.iter().flat_map(|(left, right)| [left, right]);
+        show(f, conditions.chain([&self.peak, &self.outer, &self.inner]), |f| {
+            f.debug_struct("CriticalPair")
+                .field("outer_rule", &self.outer_rule)
+                .field("inner_rule", &self.inner_rule)
+                .field("position", &self.position)
+                .field("peak", &self.peak)
+                .field("outer", &self.outer)
+                .field("inner", &self.inner)
+                .field("conditions", &self.conditions)
+                .finish()
+        })
+    }
 }
 
 impl CriticalPair {

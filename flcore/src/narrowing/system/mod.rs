@@ -24,6 +24,7 @@ pub(super) use trees::Node;
 use self::rewrite::Plan;
 use self::trees::Trees;
 use super::shape::{Head, subterms};
+use crate::term::bounds::show;
 use crate::term::walk::distinct;
 use crate::term::{Symbol, Term};
 use crate::{Diagnostics, Program};
@@ -192,6 +193,11 @@ impl Trs {
 
 impl fmt::Debug for Trs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.rules().iter().map(Rule::to_string)).finish()
+        let sides = self.rules().iter().flat_map(Rule::sides);
+        show(f, sides, |f| {
+            // Once the text is cut, the remaining rules must not be printed only to be dropped.
+            let quoted = |rule| fmt::from_fn(move |f| write!(f, "{:?}", Rule::to_string(rule)));
+            f.debug_list().entries(self.rules().iter().map(quoted)).finish()
+        })
     }
 }

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use crate::narrowing::shape::{as_variable, replace_occurrences, subterms, variable};
+use crate::term::bounds::{show, show_named};
 use crate::term::{Renaming, Subst, Term, Var};
 
 /// `left -> right`, perhaps with conditions. Its variables are numbered from 0, in order of first mention.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Rule {
     left: Term,
     right: Term,
@@ -135,16 +136,27 @@ pub(in crate::narrowing) fn linearize(left: &Term, next: &mut usize) -> (Term, V
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = |var| self.variable_name(var);
-        write!(f, "{} -> {}", self.left.named(name), self.right.named(name))?;
-        for (index, (left, right)) in self.conditions.iter().enumerate() {
-            write!(
-                f,
-                "{} {} = {}",
-                if index == 0 { " if" } else { "," },
-                left.named(name),
-                right.named(name)
-            )?;
-        }
-        Ok(())
+        show_named(f, self.sides(), name, |f| {
+            write!(f, "{:+} -> {:+}", self.left.named(name), self.right.named(name))?;
+            for (index, (left, right)) in self.conditions.iter().enumerate() {
+                let separator = if index == 0 { " if" } else { "," };
+                write!(f, "{separator} {:+} = {:+}", left.named(name), right.named(name))?;
+            }
+            Ok(())
+        })
+    }
+}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        show(f, self.sides(), |f| {
+            f.debug_struct("Rule")
+                .field("left", &self.left)
+                .field("right", &self.right)
+                .field("conditions", &self.conditions)
+                .field("names", &self.names)
+                .field("cost", &self.cost)
+                .finish()
+        })
     }
 }
