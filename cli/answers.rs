@@ -12,6 +12,7 @@ use crate::failure::Failure;
 use crate::json::{self, Ending};
 use crate::options::{Limits, Stats, Take};
 use crate::output;
+use crate::printer::{Printer, Timed};
 use crate::progress::Progress;
 
 /// How many of a suspended branch's computations get a note.
@@ -76,39 +77,51 @@ impl Notation {
     pub const PLAIN: Self = Self { is_rec: false, is_json: false };
 
     /// Prints an item of a search, and says if it is an answer.
-    pub fn print(self, item: Result<Answer, SearchError>, out: &mut impl Write) -> Result<bool, Failure> {
+    pub fn print(
+        self,
+        item: &Result<Answer, SearchError>,
+        printer: &mut Printer,
+        out: &mut impl Write,
+    ) -> Result<bool, Failure> {
         match item {
-            Ok(answer) => self.answer(&answer, out).map(|()| true),
-            Err(SearchError::Suspended(suspension)) => self.suspension(&suspension, out).map(|()| false),
-            Err(error) => return Err(error.into()),
+            Ok(answer) => {
+                let terms = answer.bindings().iter().map(|(_, term)| term).chain([answer.value()]);
+                printer.print(out, terms, |out| self.answer(answer, out))?;
+            }
+            Err(SearchError::Suspended(suspension)) => {
+                let terms = suspension.bindings().iter().map(|(_, term)| term);
+                printer.print(out, terms, |out| self.suspension(suspension, out))?;
+                if !self.is_json {
+                    out.flush()?;
+                    let waits = suspension.waits().iter().take(MOST_WAITS);
+                    waits.for_each(|wait| output::remark(format_args!("note: {wait}")));
+                }
+            }
+            Err(error) => return Err(error.clone().into()),
         }
-        .map_err(Failure::Output)
+        Ok(item.is_ok())
     }
 
     fn answer(self, answer: &Answer, out: &mut impl Write) -> io::Result<()> {
         let text: &dyn std::fmt::Display = if self.is_rec { &answer.value().compact() } else { answer };
         if !self.is_json {
-            return writeln!(out, "{text}");
+            return writeln!(out, "{text:+}");
         }
         let (bindings, value) = (answer.bindings().iter().collect(), Some(answer.value().into()));
         json::write(out, "answer", Ending { bindings, value, text, more: () })
     }
 
     fn suspension(self, suspension: &Suspension, out: &mut impl Write) -> io::Result<()> {
-        let waits = suspension.waits().iter();
-        if self.is_json {
-            let waits = waits.map(|wait| {
-                let variable = json::Nested::from(wait.variable());
-                json!({ "for": variable, "name": wait.name(), "function": wait.function() })
-            });
-            let (bindings, more) =
-                (suspension.bindings().iter().collect(), json!({ "waits": Vec::from_iter(waits) }));
-            return json::write(out, "suspended", Ending { bindings, value: None, text: suspension, more });
+        if !self.is_json {
+            return writeln!(out, "{suspension:+}");
         }
-        writeln!(out, "{suspension}")?;
-        out.flush()?;
-        waits.take(MOST_WAITS).for_each(|wait| output::remark(format_args!("note: {wait}")));
-        Ok(())
+        let waits = suspension.waits().iter().map(|wait| {
+            let variable = json::Nested::from(wait.variable());
+            json!({ "for": variable, "name": wait.name(), "function": wait.function() })
+        });
+        let (bindings, more) =
+            (suspension.bindings().iter().collect(), json!({ "waits": Vec::from_iter(waits) }));
+        json::write(out, "suspended", Ending { bindings, value: None, text: suspension, more })
     }
 
     pub fn print_statistics(
@@ -142,19 +155,20 @@ pub fn remark_statistics(answers: usize, statistics: Statistics) {
 }
 
 /// Prints `items` until `take` has had enough. Returns how many were answers, and how the search went.
-pub fn print_all<T, W: Write>(
-    mut items: impl Iterator<Item = T>,
+pub fn print_all<S: Timed, W: Write>(
+    items: &mut S,
+    mut printer: Printer,
     take: Take,
     progress: Progress,
     out: &mut W,
-    mut print: impl FnMut(T, &mut W) -> Result<bool, Failure>,
+    mut print: impl FnMut(&S::Item, &mut Printer, &mut W) -> Result<bool, Failure>,
 ) -> (usize, Result<(), Failure>) {
     let mut answers = 0;
     let mut print_each = || {
         while take.wants_more_than(answers)
-            && let Some(item) = items.next()
+            && let Some(item) = printer.next(items)
         {
-            answers += usize::from(print(item, out)?);
+            answers += usize::from(print(&item, &mut printer, out)?);
             progress.set_answers(answers);
             // The next item may be long in coming.
             if items.size_hint().0 == 0 {

@@ -10,6 +10,7 @@ use crate::failure::Failure;
 use crate::input::RuleFile;
 use crate::json::{self, Ending};
 use crate::options::{Goal, Json, Limits, Take};
+use crate::printer::Printer;
 use crate::progress::Progress;
 use crate::{answers, output};
 
@@ -47,13 +48,15 @@ impl Cost {
             .max_steps(self.limits.max_steps.unwrap_or(Meter::DEFAULT_MAX_STEPS))
             .max_memory(self.limits.bytes());
         let meter = self.limits.timeout.into_iter().fold(meter, Meter::timeout);
-        let print = |item: Result<Measurement, flpe::Error>, out: &mut _| {
-            let measurement = item?;
-            self.print(&measurement, out)?;
+        let print = |item: &Result<Measurement, flpe::Error>, printer: &mut Printer, out: &mut _| {
+            let measurement = item.as_ref().map_err(Clone::clone)?;
+            let terms = measurement.bindings().map(|(_, term)| term).chain(measurement.value());
+            printer.print(out, terms, |out| self.print(measurement, out))?;
             Ok(measurement.value().is_some())
         };
         answers::print_all(
-            meter.answers(),
+            &mut meter.answers(),
+            Printer::new(self.limits, self.json.is_on),
             self.take,
             Progress::of_answers("measuring"),
             &mut output::stdout(),
@@ -64,7 +67,7 @@ impl Cost {
 
     fn print(&self, measurement: &Measurement, out: &mut impl Write) -> io::Result<()> {
         if !self.json.is_on {
-            writeln!(out, "{measurement}")?;
+            writeln!(out, "{measurement:+}")?;
             return if self.profile { write!(out, "{}", measurement.profile()) } else { Ok(()) };
         }
         let mut more = json!({ "cost": units(measurement.cost()) });

@@ -11,6 +11,7 @@ mod narrow;
 mod optimize;
 mod options;
 mod output;
+mod printer;
 mod progress;
 mod prolog;
 mod repl;

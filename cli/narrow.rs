@@ -5,14 +5,17 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use flcore::narrowing::{Goal, NarrowError, Narrowing, Scope, Solution, Standard, Trs, Verdict};
-use flcore::term::{Renaming, Term, View};
+use flcore::narrowing::{
+    Equation, Goal, NarrowError, Narrowing, Scope, Side, Solution, Standard, Step, Trs, Verdict,
+};
+use flcore::term::{Renaming, Subst, Term, View};
 use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::{AnyFile, Language};
 use crate::json::{self, Ending};
 use crate::options::{Json, Limits, Stats, Take};
+use crate::printer::Printer;
 use crate::progress::Progress;
 use crate::{answers, check, output};
 
@@ -80,10 +83,11 @@ impl Narrow {
         let watched = search.canceller();
         let (count, result) = answers::print_all(
             &mut search,
+            Printer::new(self.limits, self.json.is_on),
             self.take,
             Progress::of_search(watched),
             &mut out,
-            |item, out| self.print(&goal, item, out),
+            |item, printer, out| self.print(&goal, item, printer, out),
         );
         if self.stats.is_on {
             self.print_statistics(count, &search, &mut out)?;
@@ -110,24 +114,45 @@ impl Narrow {
     fn print(
         &self,
         goal: &Goal,
-        item: Result<Solution, NarrowError>,
+        item: &Result<Solution, NarrowError>,
+        printer: &mut Printer,
         out: &mut impl Write,
     ) -> Result<bool, Failure> {
-        match &item {
-            Ok(solution) if self.json.is_on => self.print_json(goal, solution, out)?,
-            Ok(solution) if self.derivation => writeln!(out, "{solution:#}")?,
-            Ok(solution) => writeln!(out, "{solution}")?,
-            Err(suspended @ NarrowError::Suspended(_)) if self.json.is_on => {
-                json::write(out, "suspended", json!({ "text": suspended.to_string() }))?;
+        match item {
+            Ok(solution) if self.json.is_on => self.print_json(goal, solution, printer, out)?,
+            Ok(solution) => printer.print(out, self.terms(solution), |out| self.write(solution, out))?,
+            Err(suspended @ NarrowError::Suspended(state)) => {
+                printer.print(out, state.equations().iter().flat_map(sides), |out| {
+                    match self.json.is_on {
+                        true => json::write(out, "suspended", json::Text { text: suspended }),
+                        false => writeln!(out, "{suspended:+}"),
+                    }
+                })?;
             }
-            Err(suspended @ NarrowError::Suspended(_)) => writeln!(out, "{suspended}")?,
             Err(NarrowError::Limit(limit)) => return Err((*limit).into()),
             Err(other) => return Err(Failure::Runtime(other.to_string())),
         }
         Ok(item.is_ok())
     }
 
-    fn print_json(&self, goal: &Goal, solution: &Solution, out: &mut impl Write) -> io::Result<()> {
+    fn write(&self, solution: &Solution, out: &mut impl Write) -> io::Result<()> {
+        if self.derivation { writeln!(out, "{solution:+#}") } else { writeln!(out, "{solution:+}") }
+    }
+
+    /// The terms that [`Self::write`] spells out.
+    fn terms<'a>(&self, solution: &'a Solution) -> impl Iterator<Item = &'a Term> + use<'a> {
+        let steps = if self.derivation { solution.derivation() } else { &[] };
+        let bindings = steps.iter().map(Step::subst).chain([solution.subst()]).flat_map(Subst::iter);
+        bindings.map(|(_, term)| term).chain(steps.iter().flat_map(Step::equations).flat_map(sides))
+    }
+
+    fn print_json(
+        &self,
+        goal: &Goal,
+        solution: &Solution,
+        printer: &mut Printer,
+        out: &mut impl Write,
+    ) -> Result<(), Failure> {
         // Variables are numbered from the left, as in the text.
         let mut renaming = Renaming::new();
         let values = goal.variables().map(|var| (var, renaming.apply(&solution.subst().apply(&var.into()))));
@@ -136,9 +161,13 @@ impl Narrow {
             values.iter().filter_map(|(var, term)| Some((goal.variable_name(*var)?, term))).collect();
         let mut more = json!({ "depth": solution.depth() });
         if self.derivation {
-            more["derivation"] = format!("{solution:#}").lines().skip(1).map(str::trim_start).collect();
+            let mut text = Vec::new();
+            printer.print(&mut text, self.terms(solution), |out| self.write(solution, out))?;
+            more["derivation"] =
+                String::from_utf8_lossy(&text).lines().skip(1).map(str::trim_start).collect();
         }
-        json::write(out, "answer", Ending { bindings, value: None, text: solution, more })
+        let ending = Ending { bindings, value: None, text: solution, more };
+        printer.print(out, self.terms(solution), |out| json::write(out, "answer", ending))
     }
 
     fn print_statistics(&self, answers: usize, search: &Narrowing, out: &mut impl Write) -> io::Result<()> {
@@ -168,6 +197,10 @@ impl Narrow {
         ));
         Ok(())
     }
+}
+
+fn sides(equation: &Equation) -> [&Term; 2] {
+    [Side::Left, Side::Right].map(|side| equation.side(side))
 }
 
 /// Refuses REC's `<>`: a rule with such a condition would never apply, and solutions would be lost.

@@ -32,10 +32,10 @@ pub struct Limits {
     /// Stop after N steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// Stop when the search needs more memory than this
+    /// Stop when the search needs more memory than this, or an answer is longer
     #[arg(long, value_name = "MIB", default_value_t = flcore::DEFAULT_MAX_MEMORY >> 20)]
     pub max_memory: usize,
-    /// Stop after searching for this long
+    /// Stop after searching and printing for this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
 }

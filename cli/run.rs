@@ -8,6 +8,7 @@ use crate::failure::Failure;
 use crate::input::{AnyFile, Language};
 use crate::options::{Json, Take};
 use crate::output;
+use crate::printer::Printer;
 use crate::progress::Progress;
 
 const EXAMPLES: &str = "\
@@ -70,9 +71,11 @@ impl Run {
         let notation = Notation { is_rec: self.input.language() == Language::Rec, is_json: self.json.is_on };
         let (mut search, mut out) = (self.search.start(query), output::stdout());
         let progress = Progress::of_search(search.canceller());
-        let (count, result) = answers::print_all(&mut search, self.take, progress, &mut out, |item, out| {
-            notation.print(item, out)
-        });
+        let printer = Printer::new(self.search.limits, self.json.is_on);
+        let (count, result) =
+            answers::print_all(&mut search, printer, self.take, progress, &mut out, |item, printer, out| {
+                notation.print(item, printer, out)
+            });
         if self.search.stats.is_on {
             notation.print_statistics(count, search.statistics(), &mut out)?;
         }

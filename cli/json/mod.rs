@@ -37,8 +37,15 @@ pub struct Ending<'a, T> {
     pub more: T,
 }
 
+/// A line that has nothing but its text.
+#[derive(Serialize)]
+pub struct Text<'a> {
+    #[serde(serialize_with = "displayed")]
+    pub text: &'a dyn Display,
+}
+
 fn displayed<S: Serializer>(text: &&dyn Display, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(text)
+    serializer.collect_str(&format_args!("{text:+}"))
 }
 
 /// Writes what there is to say about a failure beyond its exit status.

@@ -10,6 +10,7 @@ use crate::answers::{Notation, SearchOptions};
 use crate::failure::Failure;
 use crate::options::Take;
 use crate::output;
+use crate::printer::Printer;
 use crate::progress::Progress;
 
 /// After a page, the search goes on for this many steps, so as not to offer more where it plainly has none.
@@ -17,7 +18,8 @@ const LOOKAHEAD: u64 = 10_000;
 
 pub struct Pager {
     search: Search,
-    /// What the look ahead has found.
+    printer: Printer,
+    /// What the look ahead has found, or a limit has kept from being printed.
     ahead: Option<Result<Answer, SearchError>>,
     answers: usize,
     is_over: bool,
@@ -26,7 +28,8 @@ pub struct Pager {
 
 impl Pager {
     pub fn new(query: &Query, options: &SearchOptions) -> Self {
-        Self { search: options.start(query), ahead: None, answers: 0, is_over: false, has_timeout: false }
+        let (search, printer) = (options.start(query), Printer::new(options.limits, false));
+        Self { search, printer, ahead: None, answers: 0, is_over: false, has_timeout: false }
     }
 
     pub fn is_over(&self) -> bool {
@@ -35,6 +38,7 @@ impl Pager {
 
     /// Prints the next answers, under the limits that hold now.
     pub fn turn(&mut self, take: Take, options: &SearchOptions) -> Result<(), Failure> {
+        self.printer.limits = options.limits;
         self.search.set_max_steps(options.limits.steps());
         self.search.set_max_memory(options.limits.bytes());
         // A search without a timeout does not read the clock, so it is given none until it must.
@@ -68,7 +72,7 @@ impl Pager {
         let (progress, mut lines) = (Progress::of_search(self.search.canceller()), 0);
         while take.wants_more_than(lines) && !watch.is_interrupted() {
             progress.set_answers(self.answers);
-            let item = match self.ahead.take().or_else(|| self.search.next()) {
+            let item = match self.ahead.take().or_else(|| self.printer.next(&mut self.search)) {
                 Some(Err(SearchError::Limit(Limit::Cancelled))) => break,
                 Some(item) => item,
                 None => {
@@ -77,15 +81,19 @@ impl Pager {
                 }
             };
             self.is_over = matches!(item, Err(SearchError::Runtime(_) | SearchError::Host(_)));
-            self.answers += usize::from(item.is_ok());
-            let printed = Notation::PLAIN.print(item, &mut watch.guard(out));
+            let printed = Notation::PLAIN.print(&item, &mut self.printer, &mut watch.guard(out));
             out.flush()?;
             match printed {
                 Err(Failure::Output(_)) if watch.is_interrupted() => {
                     writeln!(out, "…").and_then(|()| out.flush())?
                 }
+                Err(limit @ Failure::Limit { .. }) if !matches!(item, Err(SearchError::Limit(_))) => {
+                    self.ahead = Some(item);
+                    return Err(limit);
+                }
                 printed => _ = printed?,
             }
+            self.answers += usize::from(item.is_ok());
             lines += 1;
         }
         Ok(lines)
@@ -93,7 +101,7 @@ impl Pager {
 
     fn look_ahead(&mut self, max_steps: u64) {
         self.search.set_max_steps(max_steps.min(self.search.statistics().steps.saturating_add(LOOKAHEAD)));
-        match self.search.next() {
+        match self.printer.next(&mut self.search) {
             None => self.is_over = true,
             Some(Err(SearchError::Limit(_))) => {}
             item => self.ahead = item,

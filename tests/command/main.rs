@@ -6,6 +6,7 @@
 mod addresses;
 mod json;
 mod manual;
+mod printing;
 mod repl;
 mod shell;
 mod streams;

@@ -109,8 +109,8 @@ fn an_interrupt_stops_the_search_and_not_the_session() {
         terminal.interrupt();
         assert!(terminal.until("interrupted; :more goes on").contains(ERASE_LINE));
     }
-    // An answer that would take years to print.
-    terminal.enter("foldl(|t, _i| twice(t), L, range(0, 60))\r", "N(N(N(");
+    // An answer that would take days to print.
+    terminal.enter(":set max-memory 100000000\rfoldl(|t, _i| twice(t), L, range(0, 42))\r", "N(N(N(");
     terminal.interrupt();
     terminal.until("…\r\n");
     terminal.enter(":set take 1\r6 * 7\r", "42\r\n");
