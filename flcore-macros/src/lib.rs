@@ -30,9 +30,51 @@
 //! | [`IntoTerm`], [`FromTerm`] | passing your own structs and enums to rules, and reading them back |
 //! | [`term!`] | building a term, perhaps with holes |
 //!
-//! The generated code names `::flcore`, so your crate depends on both.
+//! # The path of flcore
+//!
+//! The generated code names `::flcore`, so your crate depends on both. If flcore is renamed or comes through
+//! another crate, give each macro its path, with or without quotes. `$crate` may start it. For a module of
+//! rules, it starts with a crate's name, `crate`, `self` or `super`.
+//!
+//! ```
+//! # extern crate flcore as engine;
+//! # extern crate core as flcore; // So nothing here compiles by way of `::flcore`.
+//! use flcore_macros::{FromTerm, IntoTerm, rules, term};
+//!
+//! #[derive(Debug, PartialEq, IntoTerm, FromTerm)]
+//! #[term(crate = engine)]
+//! pub struct Point {
+//!     x: i64,
+//! }
+//!
+//! rules! {
+//!     #[flcore(crate = engine)]
+//!     #[host_types(Point)]
+//!     mod plane {
+//!         struct Point { x: i64 }
+//! #       enum Side { Left, Right }
+//! #       extern type Ink;
+//! #       extern fn blend<T>(Ink, T) -> T;
+//! #       pub fn same<T>(T, [Side], String) -> T;
+//! #       same(x, _, _) => x;
+//!         pub fn right(Point) -> Point;
+//!         right(Point { x }) => Point { x: x + 1 };
+//!     }
+//! }
+//! # #[derive(Clone, IntoTerm, FromTerm)]
+//! # #[term(opaque, crate = "engine")]
+//! # pub struct Ink;
+//! # fn blend(_: Ink, other: engine::Term) -> engine::Term { other }
+//!
+//! fn main() {
+//!     assert_eq!(plane::right(Point { x: 1 }).next().unwrap().unwrap(), Point { x: 2 });
+//!     assert_eq!(term!(crate = engine, [Some(1), .._0]).to_string(), "[Some(1), .._0]");
+//! #   assert_eq!(term!(crate = engine, (#(1), 'a', "b", true, [])).arguments().len(), 5);
+//! }
+//! ```
 
 mod derive;
+mod root;
 mod rules;
 mod symbol;
 mod term;
@@ -75,12 +117,19 @@ use proc_macro::TokenStream;
 ///
 /// `super` does not reach into a function's body, so what the rules use must be an item of a module.
 ///
+/// # Within `macro_rules!`
+///
+/// Variables are hygienic as in Rust: one that a macro binds and one that its caller binds are different,
+/// whatever their names. `program()` has a number after one of two such names. A name that means neither a
+/// variable of its own expansion nor a function, which Rust would reject, means the nearest variable.
+///
 /// # Attributes of the module
 ///
 /// | attribute | meaning |
 /// | --- | --- |
 /// | `#[host_types(User, model::Role)]` | the declared types of these names are these existing Rust types |
 /// | `#[interpreted]` | the rules run as bytecode and not as native code, for the shortest build |
+/// | `#[flcore(crate = path)]` | flcore has [this path](crate#the-path-of-flcore) |
 /// | `#[optimize]` | the rules go through `flpe::optimize` first |
 ///
 /// Any other attribute stays on the module. `#[specialize]` on a function in the rules partially evaluates
@@ -163,7 +212,7 @@ pub fn include_rules(input: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro_derive(IntoTerm, attributes(term))]
 pub fn derive_into_term(input: TokenStream) -> TokenStream {
-    derive::into_term(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
+    derive::expand(input.into(), derive::into_term).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
 /// Derives [`flcore::FromTerm`] for a struct or an enum.
@@ -187,7 +236,7 @@ pub fn derive_into_term(input: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro_derive(FromTerm, attributes(term))]
 pub fn derive_from_term(input: TokenStream) -> TokenStream {
-    derive::from_term(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
+    derive::expand(input.into(), derive::from_term).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
 /// Builds a [`flcore::Term`], written as answers are printed.

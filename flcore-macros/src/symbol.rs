@@ -16,8 +16,8 @@ pub(crate) fn static_symbol(name: &Ident, owner: Option<&Ident>, fields: Option<
     let owner = optional(owner.map(name_of));
     let fields = optional(fields.map(|names| quote!(&[#(#names),*])));
     quote!({
-        static SYMBOL: ::flcore::__private::StaticSymbol =
-            ::flcore::__private::StaticSymbol::new(#name, #owner, #fields);
+        static SYMBOL: __flcore::__private::StaticSymbol =
+            __flcore::__private::StaticSymbol::new(#name, #owner, #fields);
         SYMBOL.get()
     })
 }

@@ -7,11 +7,17 @@ use syn::parse::{ParseStream, Parser};
 use syn::token::{Brace, Bracket, Paren};
 use syn::{Error, Ident, Lit, Result, Token, braced, bracketed, parenthesized};
 
+use crate::root::Root;
 use crate::symbol::{name_of, static_symbol};
 
 pub(crate) fn expand(input: TokenStream) -> Result<TokenStream> {
     let whole = |input: ParseStream<'_>| {
-        let code = term(input)?;
+        let mut root = Root::default();
+        if input.peek(Token![crate]) && input.peek2(Token![=]) {
+            root = input.parse()?;
+            input.parse::<Token![,]>()?;
+        }
+        let code = root.resolve(term(input)?);
         if input.is_empty() { Ok(code) } else { Err(unexpected(input, "the end of the term")) }
     };
     whole.parse2(input)
@@ -59,7 +65,7 @@ fn splice(input: ParseStream<'_>) -> Result<TokenStream> {
         return Err(input.error("put the whole Rust expression in parentheses: `#(..)`"));
     }
     let span = Span::call_site().located_at(value.span());
-    Ok(quote_spanned!(span=> ::flcore::__private::Splice::splice(&#value)))
+    Ok(quote_spanned!(span=> __flcore::__private::Splice::splice(&#value)))
 }
 
 fn literal(literal: &Lit) -> Result<TokenStream> {
@@ -68,12 +74,12 @@ fn literal(literal: &Lit) -> Result<TokenStream> {
         Lit::Float(_) => refuse("rules have no floats; splice one as an opaque value: `#(value.to_term()?)`"),
         _ if !literal.suffix().is_empty() => refuse("a literal in a term takes no suffix"),
         Lit::Int(number) => match number.base10_parse::<i64>() {
-            Ok(value) => Ok(quote!(::flcore::Term::int(#value))),
+            Ok(value) => Ok(quote!(__flcore::Term::int(#value))),
             Err(_) => refuse("this number does not fit in `i64`"),
         },
-        Lit::Bool(value) => Ok(quote!(::flcore::Term::bool(#value))),
-        Lit::Char(value) => Ok(quote!(::flcore::Term::char(#value))),
-        Lit::Str(text) => Ok(quote!(::flcore::Term::text(#text))),
+        Lit::Bool(value) => Ok(quote!(__flcore::Term::bool(#value))),
+        Lit::Char(value) => Ok(quote!(__flcore::Term::char(#value))),
+        Lit::Str(text) => Ok(quote!(__flcore::Term::text(#text))),
         _ => refuse("a literal in a term is a number, a character, a string, `true` or `false`"),
     }
 }
@@ -93,7 +99,7 @@ fn arguments(input: ParseStream<'_>) -> Result<(Vec<TokenStream>, bool)> {
 fn tuple(input: ParseStream<'_>) -> Result<TokenStream> {
     Ok(match arguments(input)? {
         (mut items, false) if items.len() == 1 => items.remove(0),
-        (items, _) => quote!(::flcore::Term::tuple([#(#items),*])),
+        (items, _) => quote!(__flcore::Term::tuple([#(#items),*])),
     })
 }
 
@@ -106,14 +112,14 @@ fn list(input: ParseStream<'_>) -> Result<TokenStream> {
         separator(&content)?;
     }
     if content.parse::<Option<Token![..]>>()?.is_none() {
-        return Ok(quote!(::flcore::Term::list([#(#items),*])));
+        return Ok(quote!(__flcore::Term::list([#(#items),*])));
     }
     let tail = term(&content)?;
     separator(&content)?;
     if !content.is_empty() {
         return Err(content.error("nothing may follow the tail of a list"));
     }
-    Ok(quote!(::flcore::Term::list_with_tail([#(#items),*], #tail)))
+    Ok(quote!(__flcore::Term::list_with_tail([#(#items),*], #tail)))
 }
 
 fn named(input: ParseStream<'_>) -> Result<TokenStream> {
@@ -131,7 +137,7 @@ fn named(input: ParseStream<'_>) -> Result<TokenStream> {
         return variable(&name);
     };
     let symbol = static_symbol(&name, owner.as_ref(), names.as_deref());
-    Ok(quote!(::flcore::Term::app(#symbol, [#(#values),*])))
+    Ok(quote!(__flcore::Term::app(#symbol, [#(#values),*])))
 }
 
 fn fields(input: ParseStream<'_>) -> Result<(Vec<String>, Vec<TokenStream>)> {
@@ -162,7 +168,7 @@ fn variable(ident: &Ident) -> Result<TokenStream> {
     let name = name_of(ident);
     let digits = name.strip_prefix('_').filter(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
     let message = match digits.map(str::parse::<u32>) {
-        Some(Ok(index)) => return Ok(quote!(::flcore::Term::var(::flcore::term::Var::new(#index)))),
+        Some(Ok(index)) => return Ok(quote!(__flcore::Term::var(__flcore::term::Var::new(#index)))),
         Some(Err(_)) if name == "_" => "give the variable a number, as in `_0`".to_owned(),
         Some(Err(_)) => "the number of a variable must fit in `u32`".to_owned(),
         None => format!(

@@ -2,7 +2,8 @@
 //!
 //! The package in `edition2021` builds this same file in the previous edition.
 
-#![forbid(unsafe_code)]
+#![forbid(unsafe_code, unreachable_code, unreachable_patterns, unused_assignments, unused_labels, unused_mut)]
+#![forbid(unused_imports, unused_parens, unused_unsafe, unused_variables)]
 #![deny(warnings, missing_docs, unused_qualifications, unused_results, clippy::pedantic)]
 
 /// Types whose names generated code must not rely on.

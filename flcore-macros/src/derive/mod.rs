@@ -14,16 +14,25 @@ use syn::spanned::Spanned;
 use syn::{DeriveInput, Field, Ident, Result, parse_quote};
 
 use crate::symbol::{name_of, static_symbol};
-use shape::{Constructor, Shape};
+use shape::{Constructor, Options, Shape};
 
-pub(crate) fn into_term(input: TokenStream) -> Result<TokenStream> {
+/// Runs one of the derives on the user's item.
+pub(crate) fn expand(
+    input: TokenStream,
+    derive: fn(&DeriveInput) -> Result<TokenStream>,
+) -> Result<TokenStream> {
     let item: DeriveInput = syn::parse2(input)?;
-    let shape = Shape::of(&item)?;
+    let code = derive(&item)?;
+    Ok(Options::of(&item)?.root.resolve(code))
+}
+
+pub(crate) fn into_term(item: &DeriveInput) -> Result<TokenStream> {
+    let shape = Shape::of(item)?;
     let body = match &shape {
         Shape::Opaque => {
             let name = name_of(&item.ident);
             let value =
-                quote_spanned!(blaming(&item.ident)=> ::flcore::__private::to_opaque::<Self>(#name, self));
+                quote_spanned!(blaming(&item.ident)=> __flcore::__private::to_opaque::<Self>(#name, self));
             quote!(::core::result::Result::Ok(#value))
         }
         Shape::Constructors(constructors) if constructors.is_empty() => quote!(match *self {}),
@@ -33,22 +42,21 @@ pub(crate) fn into_term(input: TokenStream) -> Result<TokenStream> {
         }
     };
     let method = quote! {
-        fn to_term(&self) -> ::core::result::Result<::flcore::Term, ::flcore::ConvertError> { #body }
+        fn to_term(&self) -> ::core::result::Result<__flcore::Term, __flcore::ConvertError> { #body }
     };
-    Ok(implementation(&item, &shape, &quote!(::flcore::IntoTerm), &method))
+    Ok(implementation(item, &shape, &quote!(__flcore::IntoTerm), &method))
 }
 
-pub(crate) fn from_term(input: TokenStream) -> Result<TokenStream> {
-    let item: DeriveInput = syn::parse2(input)?;
-    let shape = Shape::of(&item)?;
+pub(crate) fn from_term(item: &DeriveInput) -> Result<TokenStream> {
+    let shape = Shape::of(item)?;
     let body = match &shape {
         Shape::Opaque => {
-            quote_spanned!(blaming(&item.ident)=> ::flcore::convert::from_opaque::<Self>(__term))
+            quote_spanned!(blaming(&item.ident)=> __flcore::convert::from_opaque::<Self>(__term))
         }
         Shape::Constructors(constructors) => {
             let (name, arms) = (name_of(&item.ident), constructors.iter().map(reading_arm));
             quote! {
-                let __fields = ::flcore::convert::Fields::of::<Self>(__term, #name)?;
+                let __fields = __flcore::convert::Fields::of::<Self>(__term, #name)?;
                 match __fields.constructor() {
                     #(#arms)*
                     _ => ::core::result::Result::Err(__fields.mismatch()),
@@ -57,11 +65,11 @@ pub(crate) fn from_term(input: TokenStream) -> Result<TokenStream> {
         }
     };
     let method = quote! {
-        fn from_term(__term: &::flcore::Term) -> ::core::result::Result<Self, ::flcore::ConvertError> {
+        fn from_term(__term: &__flcore::Term) -> ::core::result::Result<Self, __flcore::ConvertError> {
             #body
         }
     };
-    Ok(implementation(&item, &shape, &quote!(::flcore::FromTerm), &method))
+    Ok(implementation(item, &shape, &quote!(__flcore::FromTerm), &method))
 }
 
 /// A span whose errors point at the user's `tokens`, but which lints still know to be generated.
@@ -100,7 +108,7 @@ fn writing_arm(constructor: &Constructor<'_>, owner: &Ident) -> TokenStream {
     let local = |(index, field): (usize, &Field)| format_ident!("__field{index}", span = blaming(&field.ty));
     let locals: Vec<Ident> = constructor.fields.iter().enumerate().map(local).collect();
     let pattern = constructor.with_fields(locals.iter().map(|local| quote!(#local)));
-    quote!(#pattern => ::flcore::convert::construct(#symbol, &[#(#locals),*]),)
+    quote!(#pattern => __flcore::convert::construct(#symbol, &[#(#locals),*]),)
 }
 
 fn reading_arm(constructor: &Constructor<'_>) -> TokenStream {
@@ -116,7 +124,7 @@ fn reading_arm(constructor: &Constructor<'_>) -> TokenStream {
         }
     }));
     quote! {
-        #name => ::flcore::__private::in_own_frame(|| {
+        #name => __flcore::__private::in_own_frame(|| {
             __fields.#check?;
             ::core::result::Result::Ok(#value)
         }),

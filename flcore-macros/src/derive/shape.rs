@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Attribute, Data, DeriveInput, Error, Fields, Ident, Result};
 
+use crate::root::Root;
 use crate::symbol::name_of;
 
 pub(super) enum Shape<'a> {
@@ -46,7 +47,7 @@ impl<'a> Shape<'a> {
         for field in constructors.iter().flat_map(|constructor| constructor.fields) {
             refuse_options(&field.attrs, "field")?;
         }
-        match (is_opaque(&item.attrs)?, &item.data, item.generics.lifetimes().next()) {
+        match (Options::of(item)?.is_opaque, &item.data, item.generics.lifetimes().next()) {
             (true, _, Some(parameter)) => Err(Error::new_spanned(
                 &parameter.lifetime,
                 "an opaque type cannot borrow, because a term may outlive any scope; let it own its data",
@@ -83,24 +84,36 @@ fn options(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
     attributes.iter().filter(|attribute| attribute.path().is_ident("term"))
 }
 
-fn is_opaque(attributes: &[Attribute]) -> Result<bool> {
-    let mut opaque = false;
-    for attribute in options(attributes) {
-        if attribute.meta.require_list().is_err() {
-            return Err(Error::new_spanned(&attribute.meta, "expected `#[term(opaque)]`"));
+/// What `#[term(..)]` says on a type.
+#[derive(Default)]
+pub(super) struct Options {
+    is_opaque: bool,
+    pub(super) root: Root,
+}
+
+impl Options {
+    pub(super) fn of(item: &DeriveInput) -> Result<Self> {
+        const KNOWN: &str = "`#[term(opaque)]` or `#[term(crate = path)]`";
+        let mut found = Self::default();
+        for attribute in options(&item.attrs) {
+            if attribute.meta.require_list().is_err() {
+                return Err(Error::new_spanned(&attribute.meta, format!("expected {KNOWN}")));
+            }
+            attribute.parse_nested_meta(|option| {
+                if option.path.is_ident("crate") {
+                    found.root = Root::value(option.input)?;
+                } else if !option.path.is_ident("opaque") {
+                    return Err(option.error(format!("unknown option; expected {KNOWN}")));
+                } else if option.input.is_empty() || option.input.peek(syn::Token![,]) {
+                    found.is_opaque = true;
+                } else {
+                    return Err(option.input.error("`opaque` takes no value"));
+                }
+                Ok(())
+            })?;
         }
-        attribute.parse_nested_meta(|option| {
-            if !option.path.is_ident("opaque") {
-                return Err(option.error("unknown option; the only one is `#[term(opaque)]`"));
-            }
-            if !option.input.is_empty() && !option.input.peek(syn::Token![,]) {
-                return Err(option.input.error("`opaque` takes no value"));
-            }
-            opaque = true;
-            Ok(())
-        })?;
+        Ok(found)
     }
-    Ok(opaque)
 }
 
 fn refuse_options(attributes: &[Attribute], place: &str) -> Result<()> {

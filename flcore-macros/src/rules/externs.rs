@@ -27,15 +27,15 @@ fn implementation(rules: Rules<'_>, layout: &Layout<'_>, function: &Function) ->
         return Err(rules.error(function.span, &message, None, "gather some of them in a struct"));
     }
     let span = rules.sources.blaming(function.span);
-    let generics = vec![quote!(::flcore::Term); signature.generics.len()];
+    let generics = vec![quote!(__flcore::Term); signature.generics.len()];
     let types = Vec::from_iter(signature.parameters.iter().map(|ty| layout.spell(ty, &generics, span)));
     let arguments =
         Vec::from_iter((0..types.len()).map(|index| format_ident!("__argument{index}", span = span)));
     let (ident, result) = (identifier(name, span), layout.spell(&signature.result, &generics, span));
     Ok(quote_spanned! {span=>
-        #name, |#(#arguments: #types),*| -> ::flcore::Reply<#result> {
-            ::flcore::IntoReply::<#result>::into_reply(super::#ident(
-                #(::flcore::__private::Parameter::pass(&mut ::core::option::Option::Some(#arguments))),*
+        #name, |#(#arguments: #types),*| -> __flcore::Reply<#result> {
+            __flcore::IntoReply::<#result>::into_reply(super::#ident(
+                #(__flcore::__private::Parameter::pass(&mut ::core::option::Option::Some(#arguments))),*
             ))
         }
     })

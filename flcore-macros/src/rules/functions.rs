@@ -35,7 +35,7 @@ fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Funct
     let given = BTreeSet::from_iter(signature.parameters.iter().flat_map(|ty| layout.parameters_of(ty)));
     let read = BTreeSet::from_iter(layout.parameters_of(&signature.result));
     let bounded = given.union(&read).map(|index| {
-        let bounds = [(&given, quote!(::flcore::IntoTerm)), (&read, quote!(::flcore::FromTerm))];
+        let bounds = [(&given, quote!(__flcore::IntoTerm)), (&read, quote!(__flcore::FromTerm))];
         let bounds = bounds.into_iter().filter(|(users, _)| users.contains(index)).map(|(_, bound)| bound);
         let generic = &generics[*index];
         quote!(#generic: #(#bounds)+*)
@@ -51,10 +51,10 @@ fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Funct
     let allow = (arity > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
     Ok(quote_spanned! {span=>
         #docs #allow
-        pub fn #ident<#(#bounded),*>(#(#parameters),*) -> ::flcore::Search<#result> {
-            static QUERY: ::std::sync::LazyLock<::flcore::Query> =
-                ::std::sync::LazyLock::new(|| ::flcore::__private::prepare(&self::program(), #name, #arity));
-            ::flcore::__private::call(&QUERY, [#(#arguments),*])
+        pub fn #ident<#(#bounded),*>(#(#parameters),*) -> __flcore::Search<#result> {
+            static QUERY: ::std::sync::LazyLock<__flcore::Query> =
+                ::std::sync::LazyLock::new(|| __flcore::__private::prepare(&self::program(), #name, #arity));
+            __flcore::__private::call(&QUERY, [#(#arguments),*])
         }
     })
 }
@@ -80,11 +80,11 @@ fn parameter(
         }
         _ => {
             let ty = spell(ty);
-            return (quote!(#name: #ty), quote_spanned!(span=> ::flcore::IntoTerm::into_term(#name)));
+            return (quote!(#name: #ty), quote_spanned!(span=> __flcore::IntoTerm::into_term(#name)));
         }
     };
     let term =
-        quote_spanned!(span=> <#target as ::flcore::IntoTerm>::to_term(#view::<#target>::#method(&#name)));
+        quote_spanned!(span=> <#target as __flcore::IntoTerm>::to_term(#view::<#target>::#method(&#name)));
     (quote!(#name: impl #view<#target>), term)
 }
 

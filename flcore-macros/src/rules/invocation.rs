@@ -6,6 +6,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{AttrStyle, Attribute, Error, Ident, LitStr, Path, Result, Token, Visibility};
 
+use crate::root::Root;
+
 /// `#[attribute] pub mod name`.
 pub(super) struct Header {
     /// Those that are for the Rust compiler.
@@ -13,6 +15,8 @@ pub(super) struct Header {
     visibility: Visibility,
     pub(super) name: Ident,
     pub(super) host_types: Vec<Path>,
+    /// As it is named within the module.
+    pub(super) root: Root,
     pub(super) is_interpreted: bool,
     pub(super) is_optimized: bool,
 }
@@ -70,6 +74,7 @@ impl Header {
             visibility,
             name: input.parse()?,
             host_types: Vec::new(),
+            root: Root::default(),
             is_interpreted: false,
             is_optimized: false,
         };
@@ -93,6 +98,10 @@ impl Header {
                 });
                 let usage = "expected the paths of types, as in `#[host_types(User, model::Role)]`";
                 self.host_types.extend(paths.map_err(|error| Error::new(error.span(), usage))?);
+            } else if attribute.path().is_ident("flcore") {
+                let usage = "expected the path of flcore, as in `#[flcore(crate = my_library::flcore)]`";
+                let root = attribute.parse_args::<Root>().map_err(|error| Error::new(error.span(), usage))?;
+                self.root = root.in_module();
             } else {
                 attribute.style = AttrStyle::Outer;
                 self.attributes.push(attribute);

@@ -3,7 +3,7 @@
 //! | stage | from | to |
 //! | --- | --- | --- |
 //! | [`invocation`] | the macro's input | the module's header, and the rules' tokens or paths |
-//! | [`sources`], [`print`](mod@print) | those | text, with a way back to the user's tokens |
+//! | [`sources`], [`print`](mod@print), [`hygiene`] | those | text, with a way back to the user's tokens |
 //! | [`report`] | flcore's diagnostics on that text | compile errors |
 //! | [`layout`] | the checked program | what each of its types is in Rust |
 //! | [`transform`] | the checked program | the one to run, if it is to be specialized or optimized |
@@ -14,6 +14,7 @@
 
 mod externs;
 mod functions;
+mod hygiene;
 mod invocation;
 mod layout;
 mod names;
@@ -55,12 +56,18 @@ fn expand(header: &Header, sources: &Sources) -> Result<TokenStream> {
     let program = builder.build().map_err(|diagnostics| report::diagnostics(&diagnostics, sources))?;
     let rules = Rules { program: &program, sources };
     let layout = Layout::new(rules, &header.host_types)?;
+    let program = transform::program(rules, header);
     let items = all([
         types::declare(rules, &layout),
         functions::declare(rules, &layout),
-        program::declare(rules, &layout, header),
+        program
+            .as_ref()
+            .map_err(Error::clone)
+            .and_then(|program| program::declare(rules, program, &layout, header)),
     ])?;
-    Ok(header.module(&quote!(#(#items)*)))
+    let items = header.root.resolve(quote!(#(#items)*));
+    let native = program::native(&program?, header)?;
+    Ok(header.module(&quote!(#native #items)))
 }
 
 /// All of the values, or all of the errors.

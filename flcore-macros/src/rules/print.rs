@@ -1,5 +1,6 @@
 //! Prints tokens as rule text, and remembers which bytes came from which token.
 
+use std::collections::HashMap;
 use std::fmt::{Display, Write};
 use std::ops::Range;
 
@@ -9,6 +10,24 @@ use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 pub(super) struct SpanMap(Vec<(usize, Span)>);
 
 impl SpanMap {
+    pub(super) fn tokens(&self) -> impl Iterator<Item = (usize, Span)> {
+        self.0.iter().copied()
+    }
+
+    /// `text` with the `replacements` for the words that start at their offsets, and the map for that.
+    pub(super) fn replace(mut self, text: &str, replacements: &HashMap<usize, String>) -> (String, Self) {
+        let (mut replaced, mut copied) = (String::new(), 0);
+        for (start, _) in &mut self.0 {
+            replaced.push_str(&text[copied..*start]);
+            copied = std::mem::replace(start, replaced.len());
+            if let Some(replacement) = replacements.get(&copied) {
+                replaced.push_str(replacement);
+                copied += text[copied..].find(' ').unwrap_or(text.len() - copied);
+            }
+        }
+        (replaced + &text[copied..], self)
+    }
+
     /// The first and the last token of `range`.
     pub(super) fn ends(&self, range: Range<usize>) -> (Span, Span) {
         let at = |offset| {
@@ -52,6 +71,13 @@ pub(super) fn print(tokens: TokenStream) -> (String, SpanMap) {
                 open.push((group.stream().into_iter(), marks.map(|marks| (marks.1, group.span_close()))));
             }
             Some(TokenTree::Punct(mark)) => {
+                // In the body of a `macro_rules!`, the parts of `++` and `=:=` forget that they touch.
+                printer.joint |= match mark.as_char() {
+                    '+' => printer.text.ends_with('+'),
+                    ':' => printer.text.ends_with('='),
+                    '=' => printer.text.ends_with("=:"),
+                    _ => false,
+                };
                 printer.token(mark.as_char(), mark.span());
                 // No operator starts with `/`, and two tokens must not turn into a comment.
                 printer.joint = mark.spacing() == Spacing::Joint && mark.as_char() != '/';

@@ -10,7 +10,7 @@ use quote::quote;
 use syn::{Error, Ident, LitStr, Result};
 
 use super::print::{SpanMap, print};
-use super::{all, report};
+use super::{all, hygiene, report};
 
 /// In the order that the program has them.
 pub(super) struct Sources(Vec<(Source, Origin)>);
@@ -24,6 +24,8 @@ enum Origin {
 impl Sources {
     pub(super) fn inline(module: &Ident, tokens: TokenStream) -> Self {
         let (text, spans) = print(tokens);
+        let renamings = hygiene::renamings(&text, &spans);
+        let (text, spans) = spans.replace(&text, &renamings);
         Self(vec![(Source::new(format!("<mod {module}>"), text), Origin::Tokens(spans))])
     }
 

@@ -89,8 +89,9 @@ impl Definition<'_> {
             quote!(pub enum #name<#(#kept),*> { #(#variants),* })
         };
         let docs = docs(annotations.type_docs(id), &format!("The type `{}` of the rules.", declared.name));
+        let input = syn::parse2(item.clone())?;
         let (derives, into_term, from_term) =
-            (self.derives()?, derive::into_term(item.clone())?, derive::from_term(item.clone())?);
+            (self.derives()?, derive::into_term(&input)?, derive::from_term(&input)?);
         Ok(quote!(#docs #[derive(#(#derives),*)] #item #into_term #from_term))
     }
 

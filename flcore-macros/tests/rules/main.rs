@@ -2,8 +2,10 @@
 
 mod externs;
 mod functions;
+mod hygiene;
 mod input;
 mod marks;
+mod root;
 mod types;
 
 fn all<T>(search: flcore::Search<T>) -> Vec<T> {

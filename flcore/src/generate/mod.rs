@@ -27,7 +27,7 @@ const SMALL_PROGRAM: usize = 400;
 pub(crate) fn native(segment: &Segment, roots: impl Iterator<Item = Pc>) -> String {
     let procedures = Procedures::reachable(segment, roots);
     let numeric = plain::eligible(&procedures);
-    let mut text = String::from("use ::flcore::__private::native::*;\n");
+    let mut text = String::new();
     for procedure in procedures.iter().filter(|procedure| numeric.contains(&procedure.start)) {
         plain::write(&mut text, procedure);
     }

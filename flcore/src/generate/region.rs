@@ -89,8 +89,11 @@ impl Region<'_> {
             let others = format!("if entry != {first} {{ match entry {{ {arms} _ => {{}} }} }}");
             if arms.is_empty() { on_first } else { others + &on_first }
         };
+        let body = text.len();
         layout.write(text, head, |number, jumps| self.instruction(number, jumps));
-        if let Some(slot) = self.own_result {
+        if self.own_result.is_some() && !text[body..].contains("break 'back;") {
+            text.push('}');
+        } else if let Some(slot) = self.own_result {
             let (link, load) = (self.link(start, slot, Link::UPDATE), self.load(start, slot));
             _ = write!(
                 text,

@@ -1,6 +1,7 @@
 //! What `flpe`, `flcore-macros` and the code that it generates need. Nothing here is part of the public API.
 
 mod externs;
+mod hygiene;
 pub mod native;
 mod programs;
 mod searches;
@@ -9,6 +10,7 @@ mod terms;
 pub use crate::check::{Annotations, components};
 pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
+pub use hygiene::renamings;
 pub use programs::{annotations, build, locate, prepare};
 pub use searches::{call, collect_every, without_speculation};
 pub use terms::{Splice, StaticSymbol, in_own_frame, to_opaque};

@@ -11,7 +11,7 @@ pub use crate::machine::registers::{Registers, Slots};
 pub use crate::machine::word::Word;
 use crate::{Builder, Program};
 
-/// Rust source for the items of a module, among them `static NATIVE: Native`.
+/// Rust source for the items of a module that imports all of this one, among them `static NATIVE: Native`.
 pub fn generate(program: &Program) -> String {
     program.native_source()
 }

@@ -1,6 +1,8 @@
 //! Native code gives the same results as bytecode.
 
 #![cfg(test)]
+// Of all lints, this one does not spare generated code.
+#![forbid(unreachable_code)]
 
 use flcore::__private::collect_every;
 use flcore::__private::native::is_attached;
