@@ -1,7 +1,7 @@
 //! On random programs, the machine yields what the reference interpreter yields, in the same order.
 
 use flcore::__private::{collect_every, without_speculation};
-use testkit::{Features, Outcome, Sample, interpret, seeds};
+use testkit::{Features, Outcome, Sample, assert_checked, interpret, seeds};
 
 use crate::expect::query;
 
@@ -26,10 +26,7 @@ fn assert_agreement(features: Features) {
             goals_finished += usize::from(want.is_complete());
         }
     }
-    assert!(
-        goals_run < 100 || goals_finished * 3 > goals_run * 2,
-        "{goals_finished} of {goals_run} finished"
-    );
+    assert_checked(goals_finished, (goals_run * 2 / 3).max(100));
 }
 
 #[test]

@@ -2,15 +2,18 @@
 
 use flcore::__private::collect_every;
 use flcore::{Limit, Part, Query, Search, SearchError, Strategy};
-use testkit::{End, Features, Outcome, Random, Sample, seeds};
+use testkit::{End, Features, Outcome, Random, Sample, assert_checked, seeds};
 
 use crate::expect::{STRATEGIES, every_search, parse, query};
 
 const MOST_LINES: usize = 200;
 const AMPLE_STEPS: u64 = 10_000_000;
 
-/// Calls `check` with each goal whose depth-first search ends within `steps`, and with its outcome.
-fn for_finite_goals(count: u64, steps: u64, check: impl Fn(&Query, &Outcome, &str)) {
+/// Calls `check` with each goal whose depth-first search ends within `steps`, and with its outcome. At
+/// `least` so many of them must end without an error, since `check` may pass over the others.
+#[track_caller]
+fn for_finite_goals(count: u64, steps: u64, least: usize, check: impl Fn(&Query, &Outcome, &str)) {
+    let mut exhausted = 0;
     for seed in seeds(count) {
         let sample = Sample::generate(seed, Features::ALL.some(seed) | Features::CHOICE);
         let program = sample.parse();
@@ -19,14 +22,16 @@ fn for_finite_goals(count: u64, steps: u64, check: impl Fn(&Query, &Outcome, &st
             let outcome = Outcome::of(query.search().max_steps(steps), MOST_LINES);
             if outcome.is_complete() {
                 check(&query, &outcome, &format!("{sample}\n{}", goal.text));
+                exhausted += usize::from(outcome.end == End::Exhausted);
             }
         }
     }
+    assert_checked(exhausted, least);
 }
 
 #[test]
 fn all_searches_give_the_same_answers() {
-    for_finite_goals(100, 2000, |query, want, context| {
+    for_finite_goals(100, 2000, 250, |query, want, context| {
         // Which answers come before an error depends on the order.
         if want.end != End::Exhausted {
             return;
@@ -42,7 +47,7 @@ fn all_searches_give_the_same_answers() {
 
 #[test]
 fn parts_in_order_give_the_depth_first_answers() {
-    for_finite_goals(100, 2000, |query, want, context| {
+    for_finite_goals(100, 2000, 250, |query, want, context| {
         for count in [1, 2, 7] {
             // Splitting looks past an error, where a branch may be endless.
             let parts = match query.search().max_steps(200_000).split(count) {
@@ -73,7 +78,7 @@ fn in_strides(search: Search, stride: u64) -> Outcome {
 
 #[test]
 fn stopping_at_every_step_changes_nothing() {
-    for_finite_goals(100, 500, |query, depth_first, context| {
+    for_finite_goals(100, 500, 250, |query, depth_first, context| {
         let is_finite = depth_first.end == End::Exhausted;
         for strategy in if is_finite { &STRATEGIES[..] } else { &STRATEGIES[..1] } {
             let search = || query.search().strategy(*strategy);

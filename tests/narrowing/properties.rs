@@ -130,6 +130,7 @@ fn every_strategy_is_sound_and_as_complete_as_it_claims() {
 
 #[test]
 fn lse_solutions_are_distinct_and_in_normal_form() {
+    let mut checked = 0;
     for seed in seeds(300) {
         let goal = random_goal(seed);
         if goal.trs().is_conditional() {
@@ -141,7 +142,9 @@ fn lse_solutions_are_distinct_and_in_normal_form() {
             assert_eq!(goal.trs().rewrites(&values, 100_000), Ok(Vec::new()), "seed {seed}");
             assert!(seen.insert(values), "seed {seed}: {solution} comes twice");
         }
+        checked += seen.len();
     }
+    testkit::assert_checked(checked, 100);
 }
 
 fn assert_independent(goal: &Goal, solutions: &[Solution]) {

@@ -13,12 +13,19 @@ fn is_sequential(program: &Program) -> bool {
 }
 
 /// Answers, suspensions and errors are the same and in order, and what ended before still ends.
-fn assert_equivalent(sample: &Sample, before: &Program, after: &Program, how: &dyn std::fmt::Display) {
+/// Returns how many goals ended.
+fn assert_equivalent(
+    sample: &Sample,
+    before: &Program,
+    after: &Program,
+    how: &dyn std::fmt::Display,
+) -> usize {
     assert!(is_sequential(after) || !is_sequential(before), "{sample}\n{after:#}");
     for old in before.flat().functions.iter().filter(|function| function.origin == Origin::Program) {
         let new = &after.flat().functions[after.function(&old.name).unwrap().index()];
         assert_eq!((&old.signature, old.attributes.public), (&new.signature, new.attributes.public));
     }
+    let mut finished = 0;
     for goal in &sample.goals {
         let run = |program: &Program, steps| {
             Outcome::of(program.query(&goal.text).unwrap().search().max_steps(steps), 10)
@@ -27,7 +34,9 @@ fn assert_equivalent(sample: &Sample, before: &Program, after: &Program, how: &d
         let new = run(after, if old.is_complete() { 300_000 } else { 3_000 });
         let agree = if old.is_complete() { old == new } else { old.is_compatible_with(&new) };
         assert!(agree, "{sample}\n{how}\n{after:#}\n{}\n{old:?}\n{new:?}", goal.text);
+        finished += usize::from(old.is_complete());
     }
+    finished
 }
 
 fn features(seed: u64) -> Features {
@@ -42,7 +51,7 @@ fn features(seed: u64) -> Features {
 fn each_automatic_pass_keeps_the_answers_in_order() {
     let passes = [Pass::Accumulate, Pass::Tuple, Pass::Compose];
     let optimizers = passes.map(|pass| Optimizer::new().passes([pass]));
-    let mut applied = Vec::new();
+    let (mut applied, mut finished) = (Vec::new(), 0);
     for seed in testkit::seeds(40) {
         let sample = Sample::generate(seed, features(seed));
         let program = sample.parse();
@@ -51,12 +60,13 @@ fn each_automatic_pass_keeps_the_answers_in_order() {
             let changes: Vec<_> =
                 report.decisions().iter().filter(|each| each.verdict() == Verdict::Applied).collect();
             if !changes.is_empty() {
-                assert_equivalent(&sample, &program, report.program(), &report);
+                finished += assert_equivalent(&sample, &program, report.program(), &report);
                 applied.extend(changes.iter().map(|each| each.pass()));
             }
         }
     }
     assert!(passes.iter().all(|pass| applied.contains(pass)), "only {applied:?}");
+    testkit::assert_checked(finished, 40);
 }
 
 /// Tries one step at a random place.
@@ -108,7 +118,7 @@ fn define_and_fold(
 
 #[test]
 fn random_legal_steps_keep_the_answers() {
-    let mut kinds = Vec::new();
+    let (mut kinds, mut finished) = (Vec::new(), 0);
     for seed in testkit::seeds(16) {
         // Unfolding under a constructor is for ground arguments that have a value.
         let is_ground = seed % 4 == 1;
@@ -124,7 +134,7 @@ fn random_legal_steps_keep_the_answers() {
                 );
             }
         }
-        assert_equivalent(&sample, &program, &sequence.program().unwrap(), &sequence);
+        finished += assert_equivalent(&sample, &program, &sequence.program().unwrap(), &sequence);
         kinds.extend(std::iter::from_fn(|| sequence.undo()).map(|step| step.kind()));
         let rules = |sequence: &Sequence| format!("{:?}", sequence.rules().collect::<Vec<_>>());
         assert_eq!(rules(&sequence), rules(&Sequence::new(&program).unwrap()));
@@ -135,4 +145,5 @@ fn random_legal_steps_keep_the_answers() {
             .all(|kind| kinds.contains(kind))
     );
     assert!(kinds.iter().any(|kind| matches!(kind, StepKind::Folding(_))));
+    testkit::assert_checked(finished, 40);
 }

@@ -32,7 +32,7 @@ fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) ->
             }
         }
     }
-    assert!(batch.check(&format!("random-{name}"), swi) > 0);
+    testkit::assert_checked(batch.check(&format!("random-{name}"), swi), 2 * programs as usize);
 }
 
 /// Each of the eight sets of optimizations, by turns.

@@ -13,7 +13,7 @@ fn agree(before: &Outcome, after: &Outcome) -> bool {
 
 #[test]
 fn specialization_keeps_the_answers_and_their_order() {
-    let mut faults = Vec::new();
+    let (mut faults, mut finished) = (Vec::new(), 0);
     for seed in testkit::seeds(100) {
         let sample = Sample::generate(seed, Features::ALL.some(seed));
         let specializer = Specializer::new().budget(if seed % 8 == 0 { 150 } else { 30_000 });
@@ -39,6 +39,7 @@ fn specialization_keeps_the_answers_and_their_order() {
                 }
                 for call in &calls[..if goal.unknowns.is_empty() { 1 } else { 3 }] {
                     let (before, after) = (outcome(&program, call), outcome(report.program(), call));
+                    finished += usize::from(before.is_complete());
                     if !agree(&before, &after) {
                         faults.push(format!(
                             "seed {seed}, {name}, {call} for {}: {before:?} {after:?}",
@@ -50,11 +51,12 @@ fn specialization_keeps_the_answers_and_their_order() {
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+    testkit::assert_checked(finished, 300);
 }
 
 #[test]
 fn the_cost_semantics_agrees_with_the_machine() {
-    let mut faults = Vec::new();
+    let (mut faults, mut finished) = (Vec::new(), 0);
     for seed in testkit::seeds(100) {
         let sample = Sample::generate(seed, Features::ALL.some(seed));
         let program = sample.parse();
@@ -73,10 +75,12 @@ fn the_cost_semantics_agrees_with_the_machine() {
                     (Err(error), _) => measured.lines.push(error.to_string()),
                 }
             }
+            finished += usize::from(measured.is_complete() && machine.is_complete());
             if !measured.is_compatible_with(&machine) {
                 faults.push(format!("seed {seed}, {}: {machine:?} {measured:?}", goal.text));
             }
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+    testkit::assert_checked(finished, 250);
 }

@@ -23,4 +23,4 @@ pub use case::{Case, CaseFile, Rejection, Saving};
 pub use generate::{Features, Goal, Sample, Unknown};
 pub use oracle::interpret;
 pub use outcome::{End, Outcome};
-pub use random::{Random, seeds};
+pub use random::{Random, assert_checked, seeds};

@@ -9,7 +9,20 @@ pub fn seeds(count: u64) -> Range<u64> {
     let Ok(text) = std::env::var("FL_SEEDS") else { return 0..count };
     let number = |text: &str| text.parse().expect("FL_SEEDS is a number, or a range such as 17..18");
     let (start, end) = text.split_once("..").unwrap_or(("0", &text));
-    number(start)..number(end)
+    let seeds = number(start)..number(end);
+    assert!(!seeds.is_empty(), "FL_SEEDS={text} names no seed");
+    seeds
+}
+
+/// Panics unless a property test has `checked` at least `least` cases, so that one which skips what does not
+/// finish cannot pass on nothing. `least` is for the test's own [`seeds`], so it does not apply to a range
+/// that `FL_SEEDS` picks out, or to fewer than 1,000.
+#[track_caller]
+pub fn assert_checked(checked: usize, least: usize) {
+    println!("{checked} cases were checked");
+    let is_picked =
+        std::env::var("FL_SEEDS").is_ok_and(|text| !text.parse().is_ok_and(|count: u64| count >= 1000));
+    assert!(checked >= least || is_picked, "only {checked} cases were checked, and {least} are expected");
 }
 
 /// The SplitMix64 generator.

@@ -22,5 +22,5 @@ fn the_cases_hold() {
             }
         }
     }
-    assert!(finished * 10 >= all * 8, "it finished only {finished} of {all}");
+    assert!(all > 0 && finished * 10 >= all * 8, "it finished only {finished} of {all}");
 }

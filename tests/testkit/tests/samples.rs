@@ -1,7 +1,7 @@
 //! The generator keeps its promises, and its goals are worth running.
 
 use flcore::tree::Evaluation;
-use testkit::{End, Features, Outcome, Sample, seeds};
+use testkit::{End, Features, Outcome, Sample, assert_checked, seeds};
 
 /// The outcome and the steps of each goal.
 fn runs(features: impl Fn(u64) -> Features) -> Vec<(Outcome, u64)> {
@@ -42,10 +42,13 @@ fn total_deterministic_programs_have_one_answer() {
         - Features::FAIL
         - Features::ERRORS
         - Features::LARGE_NUMBERS;
+    let mut single = 0;
     for (outcome, _) in runs(|seed| features.some(seed)) {
         let is_single = outcome.end == End::Exhausted && outcome.answers().count() == 1;
         assert!(is_single || matches!(outcome.end, End::Limit(_)), "{outcome:?}");
+        single += usize::from(is_single);
     }
+    assert_checked(single, 300);
 }
 
 #[test]
