@@ -21,6 +21,9 @@ impl Term {
 /// The bytes in the text of `root` that only say again what is shared. `name` has the length of the name
 /// that a variable is given.
 pub(super) fn repeated(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> u64 {
+    if !may_repeat(root, name) {
+        return 0;
+    }
     let (mut seen, mut total) = (AddressSet::default(), 0_u64);
     // What has no address is repeated from the start.
     let mut note = |address: Option<usize>, bytes: u64| {
@@ -34,10 +37,7 @@ pub(super) fn repeated(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> u64 {
         match term.view() {
             View::Var(var) => given = name(var).inspect(|&bytes| note(None, bytes)),
             View::Opaque(value) => note_name(value.type_name()),
-            View::App(symbol, _) => {
-                note_name(symbol.name());
-                symbol.fields().into_iter().flatten().for_each(|field| note_name(field));
-            }
+            View::App(symbol, _) => names(symbol).for_each(note_name),
             _ => {}
         }
         let length = Length::of(term, parts.as_slice(), given);
@@ -53,6 +53,29 @@ pub(super) fn repeated(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> u64 {
     total
 }
 
+/// Whether a node comes twice or a name is long. This walk is several times quicker than measuring.
+fn may_repeat(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> bool {
+    let (mut pending, mut seen) = (vec![root], AddressSet::default());
+    while let Some(term) = pending.pop() {
+        let has_long_name = match term.view() {
+            View::Var(var) => name(var).is_some_and(|bytes| bytes > SHORT),
+            View::Opaque(value) => bytes(value.type_name()) > SHORT,
+            View::App(symbol, _) => names(symbol).any(|name| bytes(name) > SHORT),
+            _ => false,
+        };
+        if has_long_name || term.identity().is_some_and(|identity| !seen.insert(identity)) {
+            return true;
+        }
+        pending.extend(term.arguments().iter().rev());
+    }
+    false
+}
+
+fn names(symbol: &Symbol) -> impl Iterator<Item = &str> {
+    let fields = symbol.fields().unwrap_or_default().iter().map(|field| &**field);
+    std::iter::once(symbol.name()).chain(fields)
+}
+
 /// The bytes that a term takes in each of the places where it can stand.
 #[derive(Clone, Copy)]
 struct Length {
@@ -65,6 +88,7 @@ struct Length {
 
 impl Length {
     /// `name` is the length of the name that a variable has been given.
+    #[inline]
     fn of(term: &Term, parts: &[Self], name: Option<u64>) -> Self {
         let digits = |number: u64| u64::from(number.checked_ilog10().unwrap_or(0)) + 1;
         let alone = match term.view() {
@@ -114,7 +138,10 @@ fn frame(symbol: &Symbol, arity: usize) -> u64 {
 
 /// The bytes of `character` between quotes within which `plain` needs no escape.
 fn escaped(character: char, plain: char) -> u64 {
-    if character == plain { 1 } else { character.escape_debug().map(|part| part.len_utf8() as u64).sum() }
+    if character == plain || character.is_ascii_alphanumeric() {
+        return 1;
+    }
+    character.escape_debug().map(|part| part.len_utf8() as u64).sum()
 }
 
 const fn bytes(text: &str) -> u64 {
