@@ -64,7 +64,7 @@ impl fmt::Debug for Term {
     }
 }
 
-impl fmt::Debug for View<'_> {
+impl<'a> fmt::Debug for View<'a> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Var(var) => f.debug_tuple("Var").field(var).finish(),

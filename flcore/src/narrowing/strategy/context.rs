@@ -35,7 +35,7 @@ pub struct Context<'a> {
     is_suspended: bool,
 }
 
-impl fmt::Debug for Context<'_> {
+impl<'a> fmt::Debug for Context<'a> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context")
             .field("moves", &self.moves.len())
