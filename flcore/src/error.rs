@@ -91,6 +91,9 @@ pub enum Limit {
     /// See [`Search::canceller`](crate::Search::canceller).
     #[error("the search was cancelled")]
     Cancelled,
+    /// The system refuses memory that the limit would allow. The search can go on once there is some.
+    #[error("the system has no more memory for the search")]
+    System,
 }
 
 /// An error in evaluation.

@@ -42,7 +42,8 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
-//! | `parallel` | `Search::threads`, on `rayon` |
+//! | `checked` | bounds checks throughout the machine, in release builds too |
+//! | `parallel` | `Search::threads` |
 //! | `serde` | serialization of terms, answers and [`Part`]s |
 //! | `render` | `Diagnostics::render`, which quotes the offending lines |
 

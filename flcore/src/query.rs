@@ -2,11 +2,14 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::vec::Drain;
 
 use crate::host::{Encoder, Ty};
 use crate::machine::code::Pc;
 use crate::machine::word::{Kind, Word};
-use crate::machine::{Account, Executable, Machine};
+use crate::machine::{Account, Digest, Executable, Machine};
+use crate::term::walk::Fold;
+use crate::term::{Symbol, View};
 use crate::{Answer, ConvertError, IntoTerm, Search, SearchError, Term, flat};
 
 /// A goal over a [`Program`](crate::Program), checked and compiled.
@@ -112,6 +115,33 @@ impl Query {
 
     pub(crate) fn name(&self, position: usize) -> &str {
         &self.0.goal.names[position]
+    }
+
+    /// The size of its values in a heap.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.0.encoder.parcel.image.words[..])
+    }
+
+    /// A digest of the program, the goal and the values, which is the same in every process.
+    pub(crate) fn origin(&self) -> u64 {
+        let Executable { code, interface } = &*self.0.goal.executable;
+        let leaf = |view: View<'_>| match view {
+            View::Var(var) => Digest::of(&(0u8, var.index() as u64)),
+            View::Int(value) => Digest::of(&(1u8, value)),
+            View::Char(value) => Digest::of(&(2u8, value)),
+            View::App(symbol, _) => Digest::of(&(3u8, symbol.name())),
+            View::Opaque(value) => Digest::of(&(4u8, value.type_name())),
+            View::Function => 0,
+        };
+        let mut fold = Fold::new();
+        let values = self.0.given.iter().map(|value| {
+            let combine = |term: &Term, parts: Drain<'_, u64>| {
+                parts.fold(leaf(term.view()), |digest, part| Digest::of(&(digest, part)))
+            };
+            value.as_ref().map(|value| fold.run(value, |_| None, combine))
+        });
+        let names: Vec<&str> = interface.symbols().iter().map(Symbol::name).collect();
+        Digest::of(&(code.digest(), names, values.collect::<Vec<_>>()))
     }
 
     pub(crate) fn start(&self, account: Arc<Account>) -> Box<Machine> {

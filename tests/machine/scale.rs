@@ -187,6 +187,17 @@ fn rows_of_a_table() {
 }
 
 #[test]
+fn a_deep_speculation_that_is_needed_gets_its_stack() {
+    let program = parse(
+        "carry([]) => (0, []);
+         carry([d, ..ds]) => (t / 7, [t % 7, ..rest]) where (c, rest) = carry(ds), t = d * 10 + c;
+         rounds(n, ds) => if n == 0 { 0 } else { let (d, rest) = carry(ds); d - d + rounds(n - 1, rest) };",
+    );
+    let [small, large] = runs(&program, ("rounds(60, map(|_i| 1, range(0, N)))", |_| 0), 2500);
+    assert!(large.steps < 5 * small.steps, "{small:?}, {large:?}");
+}
+
+#[test]
 fn the_unread_half_of_a_pair_keeps_nothing() {
     assert_flat(
         "cut(_, []) => ([], []);

@@ -1,7 +1,6 @@
 //! Turns instructions with labels into a linked segment, with the live slots of each instruction.
 
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::flat::FunctionId;
 use crate::machine::LINK_SIZE;
@@ -42,7 +41,7 @@ impl<'a> Assembler<'a> {
             instructions: Vec::new(),
             functions: Vec::new(),
             starts: Vec::new(),
-            fingerprint: env!("CARGO_PKG_VERSION").bytes().map(u64::from).fold(0, mix),
+            digest: OnceLock::new(),
             native: Vec::new(),
             frame_size: parent.as_ref().map_or(0, |parent| parent.frame_size),
             sites: parent.as_ref().map_or(0, |parent| parent.sites),
@@ -99,7 +98,6 @@ impl<'a> Assembler<'a> {
         let (count, mut wide) = (ops.len(), Vec::<&SlotSet>::new());
         for (index, mut op) in ops.into_iter().enumerate() {
             op.for_each_jump(|target| *target -= index as Offset + 1);
-            self.segment.fingerprint = digest(self.segment.fingerprint, &op);
             let distance = match op {
                 Op::Call { dst, .. } if dst != NO_SLOT => {
                     let mut kept = live[index + 1].clone();
@@ -138,37 +136,9 @@ impl<'a> Assembler<'a> {
             }
         }
         self.segment.functions = self.names.into_iter().map(|(start, name)| (at(start), name)).collect();
+        self.segment.admit();
         (self.segment, self.starts[..self.definitions].iter().map(|&start| at(start)).collect())
     }
-}
-
-fn mix(digest: u64, value: u64) -> u64 {
-    (digest.rotate_left(23) ^ value).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
-/// Adds an instruction to a digest. Where two platforms differ in it, native code goes unused.
-fn digest(digest: u64, op: &Op) -> u64 {
-    /// A hasher that does not depend on the size or the byte order of integers.
-    struct Digest(u64);
-    impl Hasher for Digest {
-        fn finish(&self) -> u64 {
-            self.0
-        }
-
-        fn write(&mut self, bytes: &[u8]) {
-            let add = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
-            for bytes in bytes.chunks(8) {
-                let is_big = cfg!(target_endian = "big");
-                self.0 = mix(
-                    self.0,
-                    if is_big { bytes.iter().fold(0, add) } else { bytes.iter().rev().fold(0, add) },
-                );
-            }
-        }
-    }
-    let mut digest = Digest(digest);
-    op.hash(&mut digest);
-    digest.finish()
 }
 
 /// Replaces each label by its instruction's index plus 1. Jumps to jumps are shortened, and

@@ -569,7 +569,7 @@ impl<'a> Emitter<'a, '_> {
 
     fn host_call(&mut self, function: FunctionId, arity: usize) {
         let shape = Word::constructor(ConstructorId::TUPLE, arity);
-        let tuple = self.load(shape);
+        let tuple = if arity == 0 { self.load(shape) } else { self.new_slots(1) };
         if arity != 0 {
             self.op(Op::Construct { dst: tuple, shape: shape.shape(), args: (0..arity as Slot).collect() });
         }

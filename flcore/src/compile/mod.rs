@@ -128,7 +128,7 @@ impl Compiled {
         compile(module, None, definitions)
     }
 
-    /// Uses `native` if it is the translation of this code.
+    /// `native` must have been generated from the same rules.
     pub fn attach(&mut self, native: &Native) {
         if let Some(segment) = Arc::get_mut(&mut self.segment) {
             segment.native = native.entries(segment);

@@ -71,9 +71,8 @@ impl Op {
         }
     }
 
-    /// The slots that it has written if it goes on to the next instruction; `None` if it never does.
-    pub(crate) fn writes(&self) -> Option<Range<Slot>> {
-        let fields = |dst: Slot, word: Word| Some(dst..dst + word.field_count() as Slot);
+    /// Where its result goes, if it has one.
+    pub(crate) fn destination(&self) -> Option<Slot> {
         match *self {
             Op::Move { dst, .. }
             | Op::Load { dst, .. }
@@ -99,7 +98,18 @@ impl Op {
             | Op::AddWord { dst, .. }
             | Op::Order { dst, .. }
             | Op::Unify { dst, .. }
-            | Op::Normalize { dst, .. } => (dst != NO_SLOT).then(|| dst..dst + 1),
+            | Op::Normalize { dst, .. } => Some(dst),
+            _ => None,
+        }
+    }
+
+    /// The slots that it has written if it goes on to the next instruction; `None` if it never does.
+    pub(crate) fn writes(&self) -> Option<Range<Slot>> {
+        let fields = |dst: Slot, word: Word| Some(dst..dst + word.field_count() as Slot);
+        if let Some(dst) = self.destination() {
+            return (dst != NO_SLOT).then(|| dst..dst + 1);
+        }
+        match *self {
             Op::Test1 { dst, shape, .. } | Op::Test2 { dst, shape, .. } | Op::Test { dst, shape, .. } => {
                 fields(dst, Word(shape.into()))
             }
@@ -131,6 +141,7 @@ impl Op {
             | Op::Switch { .. }
             | Op::Fail
             | Op::Live(_) => None,
+            _ => unreachable!("every other operation has a destination"),
         }
     }
 
@@ -174,7 +185,7 @@ impl Op {
     }
 
     /// The procedure that it calls or delays.
-    pub(super) fn entry_mut(&mut self) -> Option<&mut Pc> {
+    pub(crate) fn entry_mut(&mut self) -> Option<&mut Pc> {
         match self {
             Op::Thunk2 { entry, .. }
             | Op::Thunk6 { entry, .. }

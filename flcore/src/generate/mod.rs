@@ -55,7 +55,7 @@ pub(crate) fn native(segment: &Segment, roots: impl Iterator<Item = Pc>) -> Stri
     _ = write!(
         text,
         "pub(super) static NATIVE: Native = Native {{ fingerprint: {}, chunks: &[{table}] }};",
-        segment.fingerprint
+        segment.digest()
     );
     text
 }

@@ -5,11 +5,11 @@
 
 use std::collections::HashMap;
 
-use super::Interface;
 use super::types::{Form, Ty, Types};
+use super::{Contained, Interface};
 use crate::convert::ConvertError;
 use crate::machine::word::{Kind, Word};
-use crate::machine::{HostValue, Parcel};
+use crate::machine::{HostValue, MOST_WORDS, Parcel};
 use crate::term::{BuiltIn, Symbol, Term, Var, View};
 use crate::types::{ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
 
@@ -65,6 +65,9 @@ impl Encoder {
         self.parcel.image.words.reserve(usize::from(term.weight() - 1).min(FIRST_WORDS));
         let root = self.visit(interface, ty, term, &mut open, &mut shared)?;
         while let Some(parent) = open.last_mut() {
+            if self.parcel.image.words.len() > MOST_WORDS {
+                return Err(ConvertError::unfit("the value is larger than any search can hold".to_owned()));
+            }
             let index = parent.started;
             if index == parent.fields.len() {
                 open.pop();
@@ -180,7 +183,7 @@ impl Encoder {
         };
         let (symbol, fields) = match (term.view(), form) {
             (View::Opaque(value), form) if opaque_name(interface, form) == Some(value.type_name()) => {
-                self.parcel.hosts.push(HostValue::Opaque(value.clone()));
+                self.parcel.hosts.push(HostValue::Opaque(Contained::new(value.clone())));
                 return Ok(Word::HOST.at(self.parcel.hosts.len() - 1));
             }
             (View::App(symbol, fields), _) => (symbol, fields),

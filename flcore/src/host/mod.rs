@@ -1,5 +1,6 @@
 //! The border between a program and its Rust host: data that crosses it, and `extern` functions.
 
+mod contained;
 mod encode;
 mod function;
 mod types;
@@ -9,6 +10,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use contained::Contained;
 pub(crate) use encode::Encoder;
 pub(crate) use function::Implementation;
 pub use function::{HostFunction, IntoReply, Reply};
@@ -46,7 +48,7 @@ pub(crate) enum Outcome {
 /// The values of a call that are still to come.
 pub(crate) struct Values {
     function: Arc<Extern>,
-    values: Box<dyn Iterator<Item = Result<Term, Fault>> + Send>,
+    values: Contained<Box<dyn Iterator<Item = Result<Term, Fault>> + Send>>,
 }
 
 /// The symbol of each constructor, by its identifier.
@@ -77,6 +79,10 @@ impl Interface {
         Self { symbols, by_name: OnceLock::new(), externs: externs.collect(), declarations }
     }
 
+    pub fn symbols(&self) -> &[Symbol] {
+        &self.symbols
+    }
+
     pub fn symbol(&self, constructor: ConstructorId) -> Symbol {
         self.symbols[constructor.index()].clone()
     }
@@ -102,7 +108,9 @@ impl Interface {
             Ok(match implementation.call(arguments)? {
                 Replied::None => Outcome::None,
                 Replied::One(value) => Outcome::One(function.encode(self, &value)?),
-                Replied::Many(values) => Outcome::Many(Values { function: function.clone(), values }),
+                Replied::Many(values) => {
+                    Outcome::Many(Values { function: function.clone(), values: Contained::new(values) })
+                }
             })
         })
     }
@@ -116,7 +124,9 @@ impl Extern {
                 .downcast_ref::<&str>()
                 .copied()
                 .or(payload.downcast_ref::<String>().map(String::as_str));
-            Err(Fault::Panic(message.unwrap_or("no message").into()))
+            let fault = Fault::Panic(message.unwrap_or("no message").into());
+            contained::discard(payload);
+            Err(fault)
         });
         result.map_err(|fault| RuntimeError::new(fault, Some(self.name.clone())))
     }

@@ -5,11 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::time::Instant;
 
+use super::room::ask_system;
 use crate::error::Limit;
 use crate::search::Statistics;
 
 /// Addresses have 32 bits, and the heap may overshoot its limit by one allocation.
 const MOST_MEMORY: u64 = 16 << 30;
+
+/// No heap holds a value of more words, since it takes as many again to collect it.
+pub(crate) const MOST_WORDS: usize = (MOST_MEMORY / 16) as usize;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -33,6 +37,8 @@ pub(crate) struct Account {
     collections: AtomicU64,
     memory: AtomicUsize,
     peak_memory: AtomicUsize,
+    /// What `memory` was when the system was last asked for more.
+    asked_at: AtomicUsize,
     pub cancelled: AtomicBool,
 }
 
@@ -76,13 +82,31 @@ impl Account {
 
     /// How many more steps the search may take, or the limit that stops it.
     pub(super) fn allowance(&self, limits: &Limits) -> Result<u64, Limit> {
+        self.is_in_time(limits)?;
+        limits.steps.checked_sub(self.steps()).ok_or(Limit::Steps)
+    }
+
+    /// Whether the search is neither cancelled nor past its deadline.
+    pub(super) fn is_in_time(&self, limits: &Limits) -> Result<(), Limit> {
         if self.cancelled.load(Relaxed) {
             Err(Limit::Cancelled)
         } else if limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Limit::Time)
         } else {
-            limits.steps.checked_sub(self.steps()).ok_or(Limit::Steps)
+            Ok(())
         }
+    }
+
+    /// If the search has grown by a sixteenth since the system was asked, asks for `bytes` and a margin.
+    pub(super) fn keep_margin(&self, total: usize, bytes: usize) -> Result<(), Limit> {
+        let asked = self.asked_at.load(Relaxed);
+        if total > asked + asked / 16 {
+            ask_system(bytes, total)?;
+        } else if total >= asked / 2 {
+            return Ok(());
+        }
+        self.asked_at.store(total, Relaxed);
+        Ok(())
     }
 
     pub fn statistics(&self) -> Statistics {

@@ -1,5 +1,6 @@
 //! The procedures that every program shares, written in bytecode so that they can be paused like any other.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::code::{Alternatives, Depth, Instruction, NO_SLOT, Op, Pc, Relation, Runtime, Shape, Slot};
@@ -15,6 +16,8 @@ pub(crate) struct BuiltIn {
     pub answer: Pc,
     /// `[closure]`: the bottom of an inner search.
     pub inner_answer: Pc,
+    /// `[]`: the end of a branch on which everything waits.
+    pub suspend: Pc,
     /// `[]`.
     pub fail: Pc,
     /// `[x]`: evaluates `x`.
@@ -65,9 +68,8 @@ pub(crate) struct BuiltIn {
 }
 
 impl BuiltIn {
-    pub fn holds(&self, pc: Pc) -> bool {
-        let range = self.instructions.as_ptr_range();
-        (Pc::of(range.start)..Pc::of(range.end)).contains(&pc)
+    pub fn range(&self) -> Range<Pc> {
+        Pc::range(&self.instructions)
     }
 }
 
@@ -120,6 +122,7 @@ fn assemble() -> BuiltIn {
             (1, normalize(Depth::Captured, 1)),
             (1, runtime(Runtime::Answer)),
         ]),
+        suspend: procedure(vec![(0, runtime(Runtime::Suspend))]),
         fail: procedure(vec![(0, Op::Fail)]),
         enter: procedure(vec![(1, Op::Enter { src: 0 })]),
         give: procedure(vec![(1, Op::Return { src: 0 })]),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::code::{Op, Pc, Shape};
 use super::threads::Threads;
 use super::word::{Address, Word};
-use super::{Event, Machine, POLL_INTERVAL, Step, Stop, builtin};
+use super::{Event, LINK_SIZE, Machine, POLL_INTERVAL, Step, Stop, builtin};
 
 /// Where to go on when a branch fails.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +67,7 @@ impl Machine {
     /// Picks one of several alternatives for the current instruction.
     #[inline(always)]
     fn choose(&mut self, Range { start, end }: Range<u32>) -> Step<u32> {
+        self.afford_freezing()?;
         let is_plain = self.steering.is_none() && self.dictated.is_none() && self.left.is_none();
         if is_plain && self.choices.len() < self.most_choices {
             self.push_choice(self.pc, Open::Numbered { next: start + 1, count: end }, 0);
@@ -106,6 +107,7 @@ impl Machine {
     pub(super) fn try_first(&mut self) -> Step {
         let Op::Try { other, .. } = self.pc.get().op else { unreachable!("only this instruction tries") };
         self.commit()?;
+        self.afford_freezing()?;
         if self.steering.is_some() || self.choices.len() >= self.most_choices || self.dictated.is_some() {
             self.pc = self.pc.jump([1, other][self.choose_as_told(0..2)? as usize]);
         } else {
@@ -242,6 +244,8 @@ impl Machine {
     pub fn abandon(&mut self) {
         self.clear_stack();
         self.frozen = Word::NIL;
+        self.woken.clear();
+        (self.attention, self.retry_due, self.policy.wanted) = (false, false, 0);
         (self.dictated, self.left, self.ahead) = (None, None, 0);
         self.pc = builtin::code().fail;
     }
@@ -302,8 +306,11 @@ impl Machine {
     }
 
     /// A machine that explores only what choice point number `index` has left.
-    pub fn copy_for_choice(&self, index: usize) -> Box<Self> {
+    pub fn copy_for_choice(&mut self, index: usize) -> Box<Self> {
+        let unshared = (std::mem::take(&mut self.stack), std::mem::take(&mut self.survivors));
         let mut copy = Box::new(self.clone());
+        (self.stack, self.survivors) = unshared;
+        copy.stack.grow_to(self.headroom + LINK_SIZE);
         copy.choices.truncate(index + 1);
         copy.generations.old_choices = copy.generations.old_choices.min(index + 1);
         copy.drop_oldest_choices(index);

@@ -4,8 +4,10 @@
 //! prove that a slot is evaluated. Every instruction knows its live slots, so the machine can stop at
 //! any of them to collect, to choose or to set the computation aside.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::checks::{self, check};
 use super::index::Index;
 use super::native::Chunk;
 use super::word::{Word, tag};
@@ -23,7 +25,7 @@ pub(crate) type Offset = i32;
 /// The address of an instruction.
 ///
 /// One is made only from a `Segment`, which every machine that holds the address keeps alive, and it
-/// is moved only by the offsets that the assembler has checked.
+/// is moved only by the offsets that the assembler has made and the [verifier](super::verify) checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
 pub struct Pc(usize);
@@ -42,9 +44,14 @@ impl Pc {
         Self(instruction.expose_provenance())
     }
 
+    pub(crate) fn range(instructions: &[Instruction]) -> Range<Self> {
+        Self::of(instructions.as_ptr_range().start)..Self::of(instructions.as_ptr_range().end)
+    }
+
     #[inline(always)]
     pub(crate) fn get<'a>(self) -> &'a Instruction {
-        debug_assert!(self.0 != 0 && self.0.is_multiple_of(align_of::<Instruction>()));
+        check!(self.0 != 0 && self.0.is_multiple_of(align_of::<Instruction>()));
+        check!(!checks::TRACKS_CODE || checks::is_code(self));
         // SAFETY: see the type's invariant. Instructions are not changed once they are linked.
         unsafe { &*std::ptr::with_exposed_provenance(self.0) }
     }
@@ -110,11 +117,9 @@ pub(super) fn for_each_bit(mut bits: u32, mut visit: impl FnMut(usize)) {
     }
 }
 
-/// Only the number of a procedure in its own segment counts, since addresses differ between runs.
+/// It adds nothing, since addresses differ between runs. See [`Segment::digest`].
 impl std::hash::Hash for Pc {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.unlinked_index().hash(state);
-    }
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
 }
 
 /// Up to this many slots, an instruction holds its live set itself.
@@ -238,6 +243,7 @@ pub(crate) enum Op {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Runtime {
     Answer,
+    Suspend,
     Resume,
     Vindicate,
     Fork,
@@ -411,6 +417,10 @@ pub(crate) struct SlotSet {
 }
 
 impl SlotSet {
+    pub fn from_narrow(bits: u32) -> Self {
+        Self { low: bits.into(), high: Vec::new() }
+    }
+
     pub fn insert(&mut self, slot: Slot) {
         let (block, bit) = (usize::from(slot / 64), 1 << (slot % 64));
         if block == 0 {
@@ -465,8 +475,8 @@ pub(crate) struct Segment {
     pub functions: Vec<(Pc, Option<Arc<str>>)>,
     /// The number of each procedure's first instruction, in ascending order.
     pub starts: Vec<usize>,
-    /// A digest of the instructions, which does not depend on where they are.
-    pub fingerprint: u64,
+    /// See [`Self::digest`].
+    pub digest: OnceLock<u64>,
     /// The native code for each instruction, or empty.
     pub native: Vec<Option<Chunk>>,
     /// The most slots that a frame needs, here or in a segment that this one calls.
@@ -484,8 +494,7 @@ pub(crate) struct Segment {
 impl Segment {
     /// The name of the function whose code holds `pc`; `Some(None)` for a goal's own code.
     pub fn function_at(&self, pc: Pc) -> Option<Option<&Arc<str>>> {
-        let range = self.instructions.as_ptr_range();
-        if !(Pc::of(range.start)..Pc::of(range.end)).contains(&pc) {
+        if !Pc::range(&self.instructions).contains(&pc) {
             return self.parent.as_ref()?.function_at(pc);
         }
         let after = self.functions.partition_point(|function| function.0 <= pc);

@@ -11,6 +11,7 @@
 use std::ops::Range;
 
 use super::Machine;
+use super::checks::check;
 use super::choice::ChoicePoint;
 use super::code::{Op, Pc};
 use super::dependents::Agenda;
@@ -42,10 +43,13 @@ struct Pin {
     address: Address,
     content: Word,
     /// The words that the cell needs in any state that it can return to.
-    size: usize,
+    size: u32,
     /// The number of choice points below its last trail entry.
-    level: usize,
+    level: u32,
 }
+
+/// What a collection needs for each entry of the trail.
+pub(super) const BYTES_PER_ENTRY: usize = size_of::<Pin>() + size_of::<Fate>();
 
 /// What becomes of a trail entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +87,7 @@ impl Copier<'_> {
     fn pin(&mut self, address: Address) -> &mut Pin {
         let index = self.pin_index(address).unwrap_or_else(|| {
             let content = std::mem::replace(&mut self.from[address], Word::PINNED.at(self.pins.len()));
-            self.pins.push(Pin { address, content, size: 1, level: usize::MAX });
+            self.pins.push(Pin { address, content, size: 1, level: u32::MAX });
             self.pins.len() - 1
         });
         &mut self.pins[index]
@@ -137,7 +141,7 @@ impl Copier<'_> {
             return pointer.at(first.address());
         }
         let (start, spare) = (self.to.len(), self.to.spare_capacity_mut().as_mut_ptr().cast::<Word>());
-        debug_assert!(start + size.max(EAGER_COPY) <= self.to.capacity());
+        check!(start + size.max(EAGER_COPY) <= self.to.capacity());
         // SAFETY: no object is copied twice, and `to` has room for all of them and the slack.
         unsafe {
             (0..EAGER_COPY).for_each(|field| spare.add(field).write(self.from[address + field]));
@@ -157,7 +161,7 @@ impl Copier<'_> {
     fn copy_pinned(&mut self, pointer: Word, index: usize) -> Word {
         let Pin { address, content, size, .. } = self.pins[index];
         self.from[address] = content;
-        let end = self.to.len() + size;
+        let end = self.to.len() + size as usize;
         let moved = self.copy(pointer, thunk_size(content));
         let end = end.max(self.to.len());
         self.to.resize(end, Word::ZERO);
@@ -216,7 +220,7 @@ impl Copier<'_> {
         }
         self.from[address] = value;
         if undoable {
-            self.pin(address).size = thunk_size(code);
+            self.pin(address).size = thunk_size(code) as u32;
             self.selections.get_or_insert_default().push(TrailEntry { address, previous: code });
         }
         true
@@ -239,7 +243,7 @@ impl Copier<'_> {
 
     /// Pins the cells that the entries name, and finds the entries that are of no use. Those are the
     /// ones made after `level` choice points, of which the newest was made at heap address `barrier`.
-    fn sift(&mut self, entries: &mut [TrailEntry], level: usize, barrier: Address, fates: &mut Vec<Fate>) {
+    fn sift(&mut self, entries: &mut [TrailEntry], level: u32, barrier: Address, fates: &mut Vec<Fate>) {
         for entry in entries {
             let fate = if entry.address < barrier {
                 Fate::Kept
@@ -251,7 +255,7 @@ impl Copier<'_> {
                 continue;
             };
             let pin = self.pin(entry.address);
-            pin.size = pin.size.max(thunk_size(entry.previous));
+            pin.size = pin.size.max(thunk_size(entry.previous) as u32);
             // Backtracking ends up with the oldest entry's word.
             fates.push(if std::mem::replace(&mut pin.level, level) == level { Fate::Dropped } else { fate });
         }
@@ -297,8 +301,7 @@ impl Machine {
         let base = *base;
         self.survivors.clear();
         if self.survivors.capacity() < *top - base + SLACK {
-            self.survivors = Words::default();
-            self.survivors.reserve_exact((*top - base + SLACK).next_power_of_two());
+            self.survivors.reserve_exact((*top - base + SLACK) / 8 * 9 + SLACK);
         }
         let mut copier = Copier {
             from: words,
@@ -320,7 +323,7 @@ impl Machine {
         for level in old_choices..=choices.len() {
             let end = choices.get(level).map_or(trail.len(), |choice| choice.trail_length);
             let barrier = level.checked_sub(1).map_or(0, |newest| choices[newest].heap_top);
-            copier.sift(&mut trail[start(choices, level)..end], level, barrier, &mut fates);
+            copier.sift(&mut trail[start(choices, level)..end], level as u32, barrier, &mut fates);
         }
 
         for index in 0..copier.pins.len() {
@@ -342,7 +345,7 @@ impl Machine {
         for root in [&mut self.frozen, &mut self.main, &mut self.unknowns, stale, due, aliasing] {
             *root = copier.trace(*root);
         }
-        self.constants.iter_mut().for_each(|constant| *constant = copier.trace(*constant));
+        self.constants.iter_mut().chain(&mut self.woken).for_each(|root| *root = copier.trace(*root));
         copier.trace_threads(&mut self.threads);
         copier.drain();
         let reached = base..base + copier.to.len();

@@ -107,6 +107,7 @@ impl Machine {
         if self.heap.content(self.agenda.stale) == Word::NIL {
             return Ok(());
         }
+        self.afford_freezing()?;
         // They may depend on a thunk that is being evaluated, which must be a black hole by then.
         self.freeze();
         let wanted_at = Word::count(self.tentative.wanted_at);

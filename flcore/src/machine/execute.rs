@@ -2,7 +2,7 @@
 
 use super::code::{Image, NO_SLOT, Offset, Op, Pc, Purpose, Relation, Runtime, Slot};
 use super::word::{Kind, Word};
-use super::{Event, Machine, Step};
+use super::{Machine, Step};
 use crate::error::Fault;
 use crate::rules::Arithmetic;
 
@@ -12,6 +12,9 @@ impl Machine {
     pub(super) fn execute(&mut self) -> Step {
         match self.pc.get().op {
             Op::Build { dst, cache, ref image } => {
+                if self.constants.get(cache as usize).is_none_or(|&word| word == Word::ZERO) {
+                    self.afford_heap(image.words.len())?;
+                }
                 let constant = self.constant(cache as usize, image);
                 self.deliver(dst, constant)
             }
@@ -56,7 +59,8 @@ impl Machine {
             Op::Order { dst, a, b } => self.order(dst, self.slot(a), self.slot(b)),
             Op::Normalize { depth, dst, src } => self.normalize(depth, dst, self.slot(src)),
             Op::Runtime(operation) => match operation {
-                Runtime::Answer => Err(self.report(Event::Answer)),
+                Runtime::Answer => self.answer(),
+                Runtime::Suspend => self.suspend(),
                 Runtime::Resume => self.resume(),
                 Runtime::Vindicate => self.vindicate(),
                 Runtime::Fork => self.fork(),

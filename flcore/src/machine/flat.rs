@@ -1,9 +1,6 @@
 //! Unification and comparison of data that needs nothing of the machine: no thunk, no thread, no allocation.
 //!
-//! Each is a function of its own, so that its loop has the processor's registers to itself. The safety
-//! conditions are those of the [registers](super::registers).
-
-#![allow(unsafe_op_in_unsafe_fn)]
+//! Each is a function of its own, so that its loop has the processor's registers to itself.
 
 use std::cmp::Ordering;
 
@@ -28,12 +25,12 @@ pub enum Glance {
 /// Two nodes of one shape clash if they have different atoms in some field, and before it only atoms and
 /// variables that nothing waits for. Binding those is not something that can be seen.
 #[inline(never)]
-pub(super) unsafe fn glance_at_fields(heap: *const Word, a: Word, b: Word) -> Glance {
+pub(super) fn glance_at_fields(heap: &Words, a: Word, b: Word) -> Glance {
     // The value of a field, or else what its last cell holds.
     let peek = |address: usize| {
-        let mut word = *heap.add(address);
+        let mut word = heap[address];
         while word.is_reference() {
-            word = *heap.add(word.address());
+            word = heap[word.address()];
         }
         word
     };
@@ -56,10 +53,10 @@ pub(super) unsafe fn glance_at_fields(heap: *const Word, a: Word, b: Word) -> Gl
 
 /// Orders atoms, and short chains of constructors in which only the last field is not an atom, such as text.
 #[inline(never)]
-pub(super) unsafe fn order_flat(heap: *const Word, mut a: Word, mut b: Word) -> Option<Ordering> {
+pub(super) fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> Option<Ordering> {
     let resolve = |mut word: Word| {
-        while word.is_reference() && (*heap.add(word.address())).is_value() {
-            word = *heap.add(word.address());
+        while word.is_reference() && heap[word.address()].is_value() {
+            word = heap[word.address()];
         }
         word
     };
@@ -71,17 +68,17 @@ pub(super) unsafe fn order_flat(heap: *const Word, mut a: Word, mut b: Word) -> 
         } else if a.shape() != b.shape() || a.arity() == 0 {
             return Some(a.shape().cmp(&b.shape()));
         }
-        let (mut left, mut right) = (heap.add(a.address()), heap.add(b.address()));
+        let (mut left, mut right) = (a.address(), b.address());
         for _ in 1..a.arity() {
-            if *left != *right || !(*left).is_atom() {
-                match by_value(resolve(*left), resolve(*right))? {
+            if heap[left] != heap[right] || !heap[left].is_atom() {
+                match by_value(resolve(heap[left]), resolve(heap[right]))? {
                     Ordering::Equal => {}
                     decided => return Some(decided),
                 }
             }
-            (left, right) = (left.add(1), right.add(1));
+            (left, right) = (left + 1, right + 1);
         }
-        (a, b) = (*left, *right);
+        (a, b) = (heap[left], heap[right]);
     }
     None
 }

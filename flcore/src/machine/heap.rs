@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use super::checks::check;
 use super::word::{Address, Kind, Word, tag};
 use super::words::Words;
 
@@ -48,7 +49,7 @@ impl Heap {
     /// Makes room for a limit at `end`.
     pub fn cover(&mut self, end: Address) {
         if self.words.len() < end + SLACK {
-            self.words.resize(end + SLACK, Word::ZERO);
+            self.words.grow_to(end + SLACK);
         }
     }
 
@@ -71,7 +72,7 @@ impl Heap {
     #[cold]
     fn grow(&mut self, size: usize) {
         let needed = self.top + size + SLACK;
-        self.words.resize(needed + (needed / 16).min(1 << 16), Word::ZERO);
+        self.words.grow_to(needed + (needed / 16).min(1 << 16));
     }
 
     /// A new constructor, object or cell of the given shape.
@@ -171,7 +172,7 @@ impl Index<Address> for Heap {
 
     #[inline(always)]
     fn index(&self, address: Address) -> &Word {
-        debug_assert!(address < self.top);
+        check!(address < self.top);
         &self.words[address]
     }
 }
@@ -179,7 +180,7 @@ impl Index<Address> for Heap {
 impl IndexMut<Address> for Heap {
     #[inline(always)]
     fn index_mut(&mut self, address: Address) -> &mut Word {
-        debug_assert!(address < self.top);
+        check!(address < self.top);
         &mut self.words[address]
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::streams::Stream;
 use super::word::Word;
+use crate::host::Contained;
 use crate::term::Opaque;
 
 /// This many new values call for a collection, since each may hold memory that the heap does not show.
@@ -11,7 +12,7 @@ const SWEEP_AFTER: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(crate) enum HostValue {
-    Opaque(Opaque),
+    Opaque(Contained<Opaque>),
     Stream(Arc<Stream>),
 }
 
@@ -53,7 +54,7 @@ impl Hosts {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entries.capacity() * size_of::<Entry>()
+        self.entries.capacity() * (size_of::<Entry>() + 2 * size_of::<u32>())
     }
 
     pub fn needs_sweep(&self) -> bool {

@@ -48,6 +48,8 @@ struct Column {
 struct Node {
     /// The alternatives that can fit.
     run: Range<u32>,
+    /// The atom or constructor, if that is one alternative.
+    sole: Option<Word>,
     split: Option<Split>,
 }
 
@@ -154,7 +156,7 @@ type Row<'a> = (u32, &'a [Test]);
 struct Builder<'a> {
     index: Index,
     places: &'a IndexSet<Place>,
-    alternatives: u32,
+    shapes: &'a [Shape],
     /// The places that the nodes above test.
     tested: Vec<usize>,
     allowance: usize,
@@ -165,8 +167,12 @@ impl Builder<'_> {
         let mut run: Vec<u32> = rows.iter().map(|row| row.0).collect();
         run.sort_unstable();
         run.dedup();
-        let (start, number) = (self.alternatives + self.index.runs.len() as u32, self.index.nodes.len());
-        self.index.nodes.push(Node { run: start..start + run.len() as u32, split: None });
+        let (start, number) = ((self.shapes.len() + self.index.runs.len()) as u32, self.index.nodes.len());
+        let sole = match run[..] {
+            [only] if let Shape::Word(word) = self.shapes[only as usize] => Some(word),
+            _ => None,
+        };
+        self.index.nodes.push(Node { run: start..start + run.len() as u32, sole, split: None });
         self.index.runs.extend_from_slice(&run);
         if let Some(test) = rows.iter().find_map(|row| row.1.first())
             && run.len() > 1
@@ -204,6 +210,11 @@ impl Builder<'_> {
 }
 
 impl Index {
+    #[inline(always)]
+    pub(super) fn has_trees(&self) -> bool {
+        !self.columns.is_empty()
+    }
+
     /// For narrowing `src` to one of `shapes`, and going on at `again`.
     #[cold]
     fn new(src: Slot, again: Pc, shapes: &[Shape]) -> Self {
@@ -225,7 +236,7 @@ impl Index {
         let mut builder = Builder {
             index: Self::default(),
             places: &reader.places,
-            alternatives: shapes.len() as u32,
+            shapes,
             tested: Vec::new(),
             allowance: 0,
         };
@@ -266,7 +277,7 @@ impl Machine {
     pub(super) fn candidates(&mut self, src: Slot, again: Offset, alternatives: &Alternatives) -> Range<u32> {
         let mut best = 0..alternatives.shapes.len() as u32;
         let index = alternatives.index.get_or_init(|| {
-            if builtin::code().holds(self.pc) {
+            if builtin::code().range().contains(&self.pc) {
                 return Index::default();
             }
             Index::new(src, self.pc.jump(again), &alternatives.shapes)
@@ -281,6 +292,28 @@ impl Machine {
             }
         }
         best
+    }
+
+    /// The alternative of a narrowing step in the frame at `fp`, if its first tree leaves just one.
+    #[inline(never)]
+    pub(super) fn sole_candidate(&self, fp: usize, alternatives: &Alternatives) -> Option<Word> {
+        let index = alternatives.index.get()?;
+        let column = index.columns.first().filter(|column| column.passed.is_empty())?;
+        let is_free = self.steering.is_none() && self.dictated.is_none() && self.left.is_none();
+        let (mut node, mut word) = (&index.nodes[column.root], self.stack[fp + usize::from(column.slot)]);
+        let mut depth = usize::MAX;
+        while let Some(Split { source: (above, field), children, otherwise }) = &node.split {
+            // Going straight down needs no record of the way.
+            if *above != depth {
+                return None;
+            } else if depth != usize::MAX {
+                word = (*field < word.field_count()).then(|| self.heap.field(word, *field))?;
+            }
+            word = self.heap.resolve(word);
+            node = &index.nodes[children.get(Registers::key(word)?).unwrap_or(*otherwise) as usize];
+            depth = depth.wrapping_add(1);
+        }
+        node.sole.filter(|_| is_free)
     }
 
     #[inline(always)]

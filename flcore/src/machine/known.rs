@@ -75,6 +75,10 @@ impl Known {
         &mut self.places[index]
     }
 
+    pub fn has_place(&self, address: Address) -> bool {
+        self.has(address) && self.places.get(address - self.floor).is_some_and(|&place| place != 0)
+    }
+
     pub fn forget_places(&mut self) {
         self.places.clear();
     }
@@ -113,7 +117,11 @@ impl Known {
     }
 
     pub fn bytes(&self) -> usize {
-        self.bits.capacity() * size_of::<u64>() + self.places.capacity() * size_of::<u32>()
+        // The groups list nodes that have a bit, and most nodes have two words or more.
+        let grouped = if self.groups.is_empty() { 0 } else { 32 * self.bits.len() };
+        self.bits.capacity() * size_of::<u64>()
+            + (self.places.capacity() + grouped) * size_of::<u32>()
+            + self.groups.capacity() * size_of::<Group>()
     }
 
     fn add_group(&mut self, level: usize, highest: Address, mut nodes: Vec<u32>) {
@@ -133,7 +141,7 @@ impl Machine {
     /// To be called after a walk from `root` that has visited so many nodes.
     #[inline(always)]
     pub(super) fn learn_from(&mut self, root: Word, visited: usize) {
-        if visited >= LONG_WALK {
+        if visited >= LONG_WALK && visited <= self.policy.most_remembered() {
             match self.known.respite.checked_sub(visited) {
                 Some(left) => self.known.respite = left,
                 None => self.learn(root, visited),

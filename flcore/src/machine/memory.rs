@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::choice::ChoicePoint;
-use super::collector::Extent;
+use super::collector::{BYTES_PER_ENTRY, Extent};
 use super::heap::{SLACK, TrailEntry};
 use super::known::Known;
-use super::word::{Address, Word};
+use super::room::{BURST, WORD, ask_system};
+use super::word::Address;
 use super::{Limits, Machine, POLL_INTERVAL};
+use crate::error::Limit;
 
 /// The free words with which a machine starts: few, so that a small query is cheap. The heap then takes
 /// under 1 KiB, which allocators serve from their quickest lists.
@@ -41,7 +43,17 @@ const FIRST_RESPITE: u32 = 8;
 /// takes out the cells between evaluated data, which a loop that allocates nothing would keep following.
 const STEPS_PER_WORD: u64 = 4;
 
-const WORD: usize = size_of::<Word>();
+/// A compaction that follows another within a step for each this many words has to leave some of the limit.
+const WORDS_PER_STEP: usize = 4;
+
+/// It has to leave one part in this many.
+const SHARE_LEFT: usize = 16;
+
+/// About what the allocator adds to the blocks of a machine, and what it takes to keep track of one.
+const OVERHEAD: usize = 512;
+
+/// A walk may remember one node for each this many bytes of the ceiling.
+const BYTES_PER_REMEMBERED: usize = 128;
 
 /// How a machine decides on collections.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,9 +76,29 @@ pub(super) struct Policy {
     /// The limit and the clock when memory was last looked at.
     pub limit: usize,
     reviewed: u64,
+    /// The highest [ceiling](super::room) so far.
+    pub ceiling: usize,
+    /// The bytes that the current instruction waits for.
+    pub wanted: usize,
+    /// Where the heap was to end.
+    planned: Address,
+    /// The clock when this limit last forced a compaction, and whether that was in vain.
+    compacted: Option<u64>,
+    is_refused: bool,
 }
 
 impl Policy {
+    pub fn heed(&mut self, limits: &Limits) {
+        if std::mem::replace(&mut self.limit, limits.memory) != limits.memory || self.ceiling == 0 {
+            (self.compacted, self.ceiling) = (None, self.ceiling.max(limits.ceiling()));
+        }
+    }
+
+    /// The most nodes that a walk may keep track of.
+    pub fn most_remembered(&self) -> usize {
+        self.ceiling / BYTES_PER_REMEMBERED
+    }
+
     /// Whether one generation would have copied less than two did, given the size of the old one before
     /// and after a whole collection.
     ///
@@ -98,14 +130,25 @@ impl Policy {
 impl Machine {
     /// The bytes that this machine holds, and those that collecting its old generation would take.
     pub fn footprint(&self) -> usize {
-        let copy = self.policy.most_survivors.max(self.heap.old_top - self.heap.floor);
         size_of::<Self>()
-            + (self.heap.words.len() + self.stack.len() + copy) * WORD
-            + self.heap.trail.capacity() * size_of::<TrailEntry>()
-            + self.choices.capacity() * size_of::<ChoicePoint>()
+            + OVERHEAD
+            + (self.heap.words.len() + self.stack.len()) * WORD
+            + self.collection_room()
+            + self.doubling_bytes()
             + self.hosts.bytes()
             + self.known.bytes()
             + self.steering.as_ref().map_or(0, |steering| steering.bytes())
+    }
+
+    pub(super) fn collection_room(&self) -> usize {
+        self.policy.most_survivors.max(self.heap.old_top - self.heap.floor) * WORD
+            + self.heap.trail.len() * BYTES_PER_ENTRY
+    }
+
+    /// The bytes of the vectors that double when they are full.
+    fn doubling_bytes(&self) -> usize {
+        self.heap.trail.capacity() * size_of::<TrailEntry>()
+            + self.choices.capacity() * size_of::<ChoicePoint>()
     }
 
     /// About how many words a copy of this machine would have to trace.
@@ -118,22 +161,79 @@ impl Machine {
         self.clock >= self.policy.reviewed + POLL_INTERVAL
     }
 
-    /// Makes room for allocation and keeps the search within `limit` bytes. Returns false if it cannot.
-    pub(super) fn manage_memory(&mut self, limits: &Limits) -> bool {
+    /// Makes room for allocation and keeps the search within its memory limit.
+    pub(super) fn manage_memory(&mut self, limits: &Limits) -> Result<(), Limit> {
         let limit = limits.usable_memory();
-        (self.policy.limit, self.policy.reviewed) = (limits.memory, self.clock);
-        if self.heap.top > self.heap.limit || self.wants_collection() {
+        self.policy.heed(limits);
+        (self.policy.reviewed, self.audit_due) = (self.clock, true);
+        self.drop_large_buffers();
+        let must_compact = self.policy.wanted != 0 || self.policy.is_refused;
+        if !must_compact && (self.heap.top > self.heap.limit || self.wants_collection()) {
+            self.may_collect()?;
             let nursery = self.reclaim();
-            let available = limit.saturating_sub(self.lease.total_with(self.footprint())) / WORD;
-            self.resize(nursery.min(self.reusable() + available / 2).max(nursery.min(self.least_nursery())));
+            self.resize(self.fitting(nursery, limit));
         }
-        if self.lease.total_with(self.footprint()) > limit {
-            self.compact();
+        let mut most = limit;
+        if must_compact || self.lease.total_with(self.footprint()) > limit {
+            self.account().is_in_time(limits)?;
+            // Otherwise a search that is about to reach the limit would compact at every few steps.
+            let paid_at = |clock: u64| clock + (self.footprint() / WORD / WORDS_PER_STEP) as u64;
+            if self.policy.compacted.is_some_and(|clock| self.now() < paid_at(clock)) {
+                most -= limit / SHARE_LEFT;
+            }
+            self.compact()?;
+            self.policy.compacted = Some(self.now());
         }
         let total = self.lease.set(self.footprint());
         self.policy.spare = limit.saturating_sub(total) / WORD + self.reusable();
-        self.audit_due = total > limit;
-        !self.audit_due
+        self.policy.is_refused = total > most;
+        match std::mem::take(&mut self.policy.wanted) {
+            _ if self.policy.is_refused => return Err(Limit::Memory),
+            0 => self.account().keep_margin(total, self.doubling_bytes())?,
+            wanted => self.has_room(wanted)?,
+        }
+        // Until the next collection, walks over the heap use this room.
+        if total > limit / 2 && self.survivors.capacity() > BURST {
+            self.survivors = Default::default();
+        }
+        self.audit_due = false;
+        Ok(())
+    }
+
+    /// Frees what one large walk has left.
+    fn drop_large_buffers(&mut self) {
+        self.pending.trim(self.policy.most_remembered());
+        self.scanned.trim(0);
+        if self.arguments.capacity() > BURST {
+            self.arguments = Vec::new();
+        }
+    }
+
+    /// As many of `free` words as leave room to collect them all, or as it takes to get on.
+    fn fitting(&self, free: usize, limit: usize) -> usize {
+        let total = self.lease.total_with(self.footprint());
+        let (length, used) = (self.heap.words.len(), self.heap.top - self.heap.floor);
+        let others = total - self.collection_room() + self.heap.trail.len() * BYTES_PER_ENTRY;
+        let left = (limit.saturating_sub(others) / WORD).saturating_sub(used);
+        let fitting = free.min(left.min((left + self.reusable()) / 2));
+        let growth = (self.heap.top + fitting).saturating_sub(length);
+        let is_given = growth <= BURST || ask_system(growth * WORD, total).is_ok();
+        if is_given { fitting } else { fitting.min(self.reusable()) }.max(free.min(self.least_nursery()))
+    }
+
+    /// Whether there is room for all of the heap to survive.
+    fn may_collect(&self) -> Result<(), Limit> {
+        let words = self.heap.top - self.heap.floor;
+        if words <= BURST {
+            return Ok(());
+        }
+        let held = self.lease.total_with(self.footprint()) - self.collection_room();
+        // Only a burst that could not ask goes so far past the plan.
+        if self.heap.top > self.policy.planned + BURST && held + words * WORD > self.policy.ceiling {
+            return Err(Limit::Memory);
+        }
+        let missing = words.saturating_sub(self.survivors.capacity());
+        ask_system(missing * WORD + self.heap.trail.len() * BYTES_PER_ENTRY, held)
     }
 
     fn wants_collection(&self) -> bool {
@@ -216,10 +316,12 @@ impl Machine {
     fn resize(&mut self, free: usize) {
         self.heap.limit = self.heap.top + free;
         self.heap.cover(self.heap.limit);
+        self.policy.planned = self.heap.limit;
     }
 
     /// Gives back all the memory that it can.
-    pub fn compact(&mut self) {
+    pub fn compact(&mut self) -> Result<(), Limit> {
+        self.may_collect()?;
         self.collect(Extent::Whole, |size| size > PROMOTION);
         (self.policy.old_baseline, self.policy.allocated, self.policy.respite) =
             (self.heap.old_top - self.heap.floor, 0, (0, 0));
@@ -229,11 +331,18 @@ impl Machine {
         self.heap.words.shrink_to_fit();
         self.stack.truncate(self.fp + self.headroom);
         self.stack.shrink_to_fit();
-        self.heap.trail.shrink_to_fit();
-        self.choices.shrink_to_fit();
+        fit(&mut self.heap.trail);
+        fit(&mut self.choices);
         (self.survivors, self.policy.most_survivors) = Default::default();
         self.lease.set(self.footprint());
+        Ok(())
     }
+}
+
+/// Leaves a vector an eighth to grow by. If it doubled at once, the machine would have to compact again.
+fn fit<T>(vector: &mut Vec<T>) {
+    vector.shrink_to(vector.len() + vector.len() / 8);
+    vector.reserve_exact(vector.len() / 8);
 }
 
 #[test]

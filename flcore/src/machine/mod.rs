@@ -10,10 +10,12 @@
 mod ahead;
 mod budget;
 pub(crate) mod builtin;
+mod checks;
 mod choice;
 pub(crate) mod code;
 mod collector;
 mod dependents;
+mod digest;
 mod dispatch;
 mod execute;
 pub(crate) mod flat;
@@ -27,6 +29,7 @@ pub(crate) mod native;
 mod patience;
 mod pause;
 pub(crate) mod registers;
+mod room;
 mod scopes;
 mod shelf;
 mod shortcuts;
@@ -39,14 +42,17 @@ mod sweep;
 mod tentative;
 mod threads;
 mod transfer;
+mod verify;
 pub(crate) mod word;
 mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use budget::{Account, Lease, Limits};
+pub(crate) use budget::{Account, Lease, Limits, MOST_WORDS};
+pub(crate) use digest::Digest;
 pub(crate) use hosts::HostValue;
+pub(crate) use room::ask_system;
 pub(crate) use stack::{LINK_SIZE, Link};
 pub(crate) use transfer::Parcel;
 
@@ -354,11 +360,13 @@ impl Machine {
     /// Fails the tentative evaluation or else the branch. Returns false if there is nowhere to go on.
     #[inline(never)]
     fn fail(&mut self) -> bool {
-        if self.is_tentative() {
-            self.pause(self.tentative.mark.frame(), Pause::Failed);
-            return true;
+        if !self.is_tentative() {
+            return self.backtrack();
         }
-        self.backtrack()
+        if self.pause(self.tentative.mark.frame(), Pause::Failed).is_err() {
+            self.pc = builtin::code().fail;
+        }
+        true
     }
 
     #[inline(always)]
@@ -388,17 +396,17 @@ impl Machine {
             if self.fp > self.stack_limit() {
                 self.grow_stack();
             }
-            let stop = if self.attention {
+            let stop = if self.attention && self.afford_freezing().is_ok() {
                 self.attend()
-            } else if self.fuel < 0 {
+            } else if self.fuel < 0 && !self.attention {
                 return None;
-            } else if self.needs_service() && !self.manage_memory(limits) {
-                if !self.give_way() {
-                    return Some(Event::Limit(Limit::Memory));
-                }
-                Stop::Switched
             } else {
-                self.dispatch().err().unwrap_or(Stop::Switched)
+                match if self.needs_service() { self.serve(limits) } else { Ok(()) } {
+                    Ok(()) if self.attention => Stop::Switched,
+                    Ok(()) => self.dispatch().err().unwrap_or(Stop::Switched),
+                    Err(Limit::Memory | Limit::System) if self.give_way() => Stop::Switched,
+                    Err(limit) => return Some(Event::Limit(limit)),
+                }
             };
             match stop {
                 Stop::Switched => {}
@@ -412,16 +420,24 @@ impl Machine {
         }
     }
 
-    /// Ends what is being evaluated before it is needed. Returns whether there was any such thing.
+    /// Sees to memory, and to the clock if that has taken a collection.
+    fn serve(&mut self, limits: &Limits) -> Result<(), Limit> {
+        let collections = self.statistics.collections;
+        self.manage_memory(limits)?;
+        if self.statistics.collections == collections { Ok(()) } else { self.account().is_in_time(limits) }
+    }
+
+    /// Ends what is being evaluated before it is needed. Returns whether it has ended anything.
     fn give_way(&mut self) -> bool {
-        if self.tentative.mark.has(Mark::TIMED) {
-            self.give_up_speculation();
+        let outcome = if self.tentative.mark.has(Mark::TIMED) {
+            self.give_up_speculation()
         } else if self.is_unasked() {
-            self.pause(self.tentative.outer_turn, Pause::Interrupted);
+            self.pause(self.tentative.outer_turn, Pause::Interrupted)
         } else {
             return false;
-        }
-        true
+        };
+        self.policy.wanted = 0;
+        outcome.is_ok()
     }
 
     /// Whether a poll's worth of steps has gone by. Where limits stopped the machine makes no difference.

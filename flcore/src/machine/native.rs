@@ -4,6 +4,7 @@
 //! its thunks. So the interpreter can take over at any instruction, and hand back at the next that has
 //! a native *entry*.
 
+use super::checks::check;
 use super::code::{Instruction, NO_SLOT, Offset, Pc, Purpose, Segment, Slot};
 use super::registers::{Exit, Flow, Reason, Registers, Slots};
 use super::stack::Link;
@@ -21,7 +22,7 @@ pub type Ended = Result<std::convert::Infallible, Exit>;
 /// The native code of a program.
 #[derive(Debug)]
 pub struct Native {
-    /// That of the bytecode which this was generated from.
+    /// The digest of the bytecode which this was generated from.
     pub fingerprint: u64,
     /// Each chunk with the numbers of its entries.
     pub chunks: &'static [(Chunk, &'static [u32])],
@@ -38,9 +39,10 @@ impl<'m> Context<'m> {
 }
 
 impl Native {
-    /// The chunk for each instruction of `segment`, or none at all if this is the code of another.
+    /// The chunk for each instruction of `segment`, which is compiled from the same rules as this. There are
+    /// none if the platform on which this was generated compiles them differently.
     pub(crate) fn entries(&self, segment: &Segment) -> Vec<Option<Chunk>> {
-        if self.fingerprint != segment.fingerprint {
+        if self.fingerprint != segment.digest() {
             return Vec::new();
         }
         let mut table = vec![None; segment.instructions.len()];
@@ -186,14 +188,15 @@ impl Registers<'_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn fields(&self, node: Word) -> *mut Slots {
-        debug_assert!(node.address() + node.field_count() <= self.top);
+        check!(node.address() + node.field_count() <= self.top);
         self.heap.add(node.address()).cast()
     }
 
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn arguments(&self, thunk: Word) -> *mut Slots {
-        debug_assert!(self.field(thunk, 0).is_thunk());
+        check!(self.field(thunk, 0).is_thunk());
+        check!(thunk.address() + usize::from(Pc::from_word(self.field(thunk, 0)).get().arity) < self.top);
         self.heap.add(thunk.address() + 1).cast()
     }
 

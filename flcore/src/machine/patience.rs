@@ -51,6 +51,10 @@ pub(super) struct Patience {
     pub skip: u64,
     /// What `skip` was last set to.
     skipped: u64,
+    /// The words of stack that the last speculation had when it was given up.
+    paused_frames: usize,
+    /// The words of stack that a speculation may have besides its room: twice those of one that was needed.
+    needed_frames: usize,
     /// Whether a speculation that was given up has ended since the last one was.
     is_vindicated: bool,
     /// Whether the last one that was given up had taken too much space, and has not ended since.
@@ -78,6 +82,8 @@ impl Patience {
             polls: FIRST_POLLS,
             skip: if is_lazy { u64::MAX } else { 0 },
             skipped: 0,
+            paused_frames: 0,
+            needed_frames: 0,
             is_vindicated: false,
             is_wary: false,
             doubts_live: false,
@@ -162,8 +168,7 @@ impl Machine {
         // Getting back to where it stood must not use up a turn, or a deep test would never get further.
         let is_resuming = std::mem::take(&mut self.tentative.patience.resumed) > POLL_INTERVAL / 8;
         if self.tentative.mark.has(Mark::TIMED) && self.ahead == 0 && self.is_overdue(is_resuming) {
-            self.give_up_speculation();
-            return true;
+            return self.give_up_speculation().is_ok();
         }
         if self.must_measure() {
             self.heap.limit = 0;
@@ -179,8 +184,7 @@ impl Machine {
         }
         patience.turn_length =
             (1 + (self.fp - outer_turn) / WORDS_PER_POLL).max(patience.turn_length * 7 / 8);
-        self.pause(outer_turn, Pause::Interrupted);
-        true
+        self.pause(outer_turn, Pause::Interrupted).is_ok()
     }
 
     /// Whether what has grown must be known before the nursery is full: near the limit, or after a speculation
@@ -214,25 +218,32 @@ impl Machine {
 
     /// Whether what began in the frame at `start`, when `live` words were, has taken all of its space.
     fn has_outgrown(&self, start: usize, live: usize) -> bool {
-        let grown = self.fp - start + self.policy.last.1.saturating_sub(live);
-        let room = LEAST_ROOM + live.saturating_sub(self.heap.floor);
+        let frames = self.fp - start;
+        let grown = frames + self.policy.last.1.saturating_sub(live);
+        let room = LEAST_ROOM
+            + live.saturating_sub(self.heap.floor)
+            + frames.min(self.tentative.patience.needed_frames);
         grown > room.min(self.policy.spare / SHARE_OF_SPARE)
     }
 
     /// Pauses the outermost timed mark.
-    pub(super) fn give_up_speculation(&mut self) {
-        let (mark, patience) = (self.tentative.outer_timed, &mut self.tentative.patience);
+    pub(super) fn give_up_speculation(&mut self) -> Step {
+        let mark = self.tentative.outer_timed;
+        let (dst, frames) = (self.link(mark).dst(), self.fp - mark);
+        self.pause(mark, Pause::Interrupted)?;
+        let patience = &mut self.tentative.patience;
         patience.learn(patience.age > patience.polls);
-        let dst = self.link(mark).dst();
-        self.pause(mark, Pause::Interrupted);
+        patience.paused_frames = frames;
         let overdue = self.heap.put(Word::REFERENCE, [builtin::code().overdue.to_thunk(), self.slot(dst)]);
         self.set(dst, overdue);
+        Ok(())
     }
 
     /// [`Runtime::Vindicate`](super::code::Runtime): returns slot 0, the value of an overdue speculation.
     pub(super) fn vindicate(&mut self) -> Step {
         let patience = &mut self.tentative.patience;
         (patience.skip, patience.skipped, patience.is_vindicated, patience.is_wary) = (0, 0, true, false);
+        patience.needed_frames = patience.needed_frames.max(2 * patience.paused_frames);
         self.leave(self.heap.resolve(self.slot(0)))
     }
 }

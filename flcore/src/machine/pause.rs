@@ -86,17 +86,21 @@ impl Machine {
     pub(super) fn get_stuck(&mut self) {
         let why =
             if self.is_testing() { Pause::Stuck(Word::ZERO) } else { Pause::Blocked(self.tentative.epoch()) };
-        self.pause(self.tentative.mark.frame(), why);
+        if self.pause(self.tentative.mark.frame(), why).is_err() {
+            self.tentative.causes.clear();
+        }
     }
 
     /// Ends a turn that nothing has asked for, since it cannot go on before the machine itself has.
     pub(super) fn stop_overtaking(&mut self) -> Stop {
-        self.pause(self.tentative.outer_turn, Pause::Overtaking(self.tentative.epoch()));
+        _ = self.pause(self.tentative.outer_turn, Pause::Overtaking(self.tentative.epoch()));
         Stop::Switched
     }
 
-    /// Pauses all frames from the current one down to the one at `mark`, and returns from that.
-    pub(super) fn pause(&mut self, mark: usize, why: Pause) {
+    /// Pauses all frames from the current one down to the one at `mark`, and returns from that. If it cannot
+    /// [afford](super::room) to, it does nothing.
+    pub(super) fn pause(&mut self, mark: usize, why: Pause) -> Step {
+        self.afford_pausing(mark)?;
         let code = builtin::code();
         if mark < self.ahead {
             self.ahead = 0;
@@ -155,7 +159,8 @@ impl Machine {
                 if fp == mark {
                     self.tentative.causes.clear();
                     (self.fp, self.pc) = (caller.fp, caller.pc);
-                    return self.set(caller.dst, thunk);
+                    self.set(caller.dst, thunk);
+                    return Ok(());
                 }
                 if caller.pc == code.give && self.link(caller.fp).has(Link::MARK) {
                     whole = Some(thunk);
@@ -174,6 +179,7 @@ impl Machine {
             }
             fp = caller.fp;
         }
+        Ok(())
     }
 
     /// A thunk that resumes `piece`. If it is stuck, it depends on the causes, and the next one on it.

@@ -21,6 +21,7 @@
 
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
+use super::checks::check;
 use super::code::{NARROW_FRAME, NO_SLOT, Pc, Purpose, Slot};
 use super::heap::TrailEntry;
 use super::stack::{LINK_SIZE, Link};
@@ -94,7 +95,7 @@ impl<'m> Registers<'m> {
     }
 
     #[inline(always)]
-    fn frame_index(&self) -> usize {
+    pub(super) fn frame_index(&self) -> usize {
         (self.fp.addr() - self.machine.stack.as_ptr().addr()) / size_of::<Word>()
     }
 
@@ -118,7 +119,7 @@ impl<'m> Registers<'m> {
 
     #[inline(always)]
     unsafe fn place(&self, index: isize) -> *mut Word {
-        debug_assert!(self.frame_index().wrapping_add_signed(index) < self.machine.stack.len());
+        check!(self.frame_index().wrapping_add_signed(index) < self.machine.stack.len());
         self.fp.cast::<Word>().offset(index)
     }
 
@@ -144,13 +145,13 @@ impl<'m> Registers<'m> {
 
     #[inline(always)]
     pub unsafe fn field(&self, pointer: Word, index: usize) -> Word {
-        debug_assert!(pointer.address() + index < self.machine.heap.words.len());
+        check!(pointer.address() + index < self.machine.heap.words.len());
         *self.heap.add(pointer.address() + index)
     }
 
     #[inline(always)]
     pub(super) unsafe fn write(&mut self, address: Address, word: Word) {
-        debug_assert!(address < self.machine.heap.words.len());
+        check!(address < self.machine.heap.words.len());
         *self.heap.add(address) = word;
     }
 

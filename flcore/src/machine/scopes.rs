@@ -170,6 +170,7 @@ impl Machine {
             Prospect::Stuck(cell) if self.is_tentative() => return Err(self.wait_for(cell)),
             _ => {
                 self.commit()?;
+                self.afford_freezing()?;
                 self.drop_finished_joins();
                 let (left, hole) = (self.slot(0), self.heap.put(Word::REFERENCE, [Word::BLACK_HOLE]));
                 self.set(0, hole);
@@ -209,6 +210,7 @@ impl Machine {
             return Ok(());
         } else if left.is_reference() {
             self.commit_for(left)?;
+            self.afford_freezing()?;
             self.freeze();
             let scope = self.open_scope(Kind::Join, left, Word::boolean(self.fails_on_false(self.frozen)));
             self.enqueue(left, scope, Word::NIL);

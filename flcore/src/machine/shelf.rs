@@ -59,7 +59,7 @@ impl Shelf {
         let (mut heap, start) = stock.heaps.pop().unwrap_or_default();
         if start < floor {
             let length = heap.len().max(floor);
-            heap.resize(length, Word::ZERO);
+            heap.grow_to(length);
             heap[start..floor].copy_from_slice(&stock.words[start..floor]);
         }
         stock.account();
@@ -99,6 +99,12 @@ impl Machine {
     pub(super) fn review_shelf(&mut self) {
         let most = LEAST_SHELF + self.heap.top * 3 / 2;
         self.shelves.above.take_if(|shelf| shelf.stock().words.len() > most);
+    }
+
+    /// Whether a constructor needs no copying to go to an inner search.
+    pub(super) fn is_shelved(&self, node: Word) -> bool {
+        let address = node.address();
+        self.shelves.above.is_some() && (address < self.heap.floor || self.known.has_place(address))
     }
 
     /// A known node with its address on the shelf, where it is put unless it is there already.

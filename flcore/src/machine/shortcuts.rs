@@ -6,10 +6,12 @@
 
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
+use super::checks::check;
 use super::choice::{ChoicePoint, Open};
 use super::code::{NARROW_FRAME, NO_SLOT, Op, Pc, Runtime, Shape, Slot, for_each_bit};
 use super::flat::{Flat, Glance, glance_at_fields, order_flat};
 use super::heap::SLACK;
+use super::index::Index;
 use super::registers::{Exit, Flow, Reason, Registers};
 use super::stack::{Contents, FRAME_HEADER, LINK_SIZE, Link};
 use super::tentative::Mark;
@@ -65,6 +67,7 @@ impl Registers<'_> {
         let (threads, trail_length) = (machine.threads, machine.heap.trail.len());
         let choice =
             ChoicePoint { frames, threads, heap_top: self.top, trail_length, open: Open::Other, depth: 0 };
+        check!(machine.choices.len() < machine.choices.capacity());
         machine.choices.as_mut_ptr().add(machine.choices.len()).write(choice);
         machine.choices.set_len(machine.choices.len() + 1);
         machine.heap.barrier = self.top;
@@ -120,7 +123,7 @@ impl Registers<'_> {
             && choice.heap_top > machine.fence
             && machine.tentative.mark == Mark::NONE
             && machine.steering.is_none()
-            && let Some(slots) = Contents(*self.heap.add(choice.frames.address() + 2)).narrow_slots()
+            && let Some(slots) = Contents(machine.heap.words[choice.frames.address() + 2]).narrow_slots()
         {
             let (position, stays) = match &mut choice.open {
                 Open::Other => (None, false),
@@ -202,7 +205,16 @@ impl Registers<'_> {
     /// [`Op::Narrow`] in general.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn narrow(&mut self) -> Flow {
+    pub unsafe fn narrow(&mut self) -> Flow {
+        if let Op::Narrow { src, again, ref alternatives } = self.pc.get().op
+            && alternatives.index.get().is_some_and(Index::has_trees)
+            && let Some(shape) = self.machine.sole_candidate(self.frame_index(), alternatives)
+            && let Some(value) = self.bind_fresh(self.get(src as isize), shape)
+        {
+            self.set(src as isize, value);
+            self.pc = self.pc.jump(again);
+            return Ok(());
+        }
         self.slow(Machine::narrow)
     }
 
@@ -242,7 +254,7 @@ impl Registers<'_> {
         } else if self.machine.threads.watches != 0 {
             Glance::Binds
         } else {
-            glance_at_fields(self.heap, a, b)
+            glance_at_fields(&self.machine.heap.words, a, b)
         }
     }
 
@@ -274,7 +286,7 @@ impl Registers<'_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn order(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
-        order_flat(self.heap, a, b)
+        order_flat(&self.machine.heap.words, a, b)
     }
 
     /// [`Op::Unify`](super::code::Op). Returns false if the caller is to [fail](Self::fail).

@@ -157,6 +157,7 @@ impl Machine {
             ALL_FAILED if covers == Word::TRUE => return Err(Stop::Fail),
             ALL_FAILED => self.pc = self.pc.next(),
             STUCK => {
+                self.afford_freezing()?;
                 let watch = self.open_scope(Kind::Watch, self.slot(TESTS), covers);
                 self.arm(watch);
                 self.start_closure(self.slot(BODY));

@@ -8,6 +8,7 @@
 
 use super::code::{NO_SLOT, Pc, Slot};
 use super::heap::{Heap, TrailEntry};
+use super::room::BURST;
 use super::word::{Kind, Word, tag};
 use super::words::Words;
 use super::{Machine, Step, Stop, builtin};
@@ -167,7 +168,7 @@ impl Machine {
     #[cold]
     pub(super) fn grow_stack(&mut self) {
         let needed = self.fp + self.headroom;
-        self.stack.resize(needed + needed.min(1 << 14).max(needed / 8), Word::ZERO);
+        self.stack.grow_to(needed + needed.min(1 << 14).max(needed / 16));
         self.audit_due = true;
     }
 
@@ -318,7 +319,7 @@ impl Machine {
         self.frozen = self.heap.field(frames, 0);
     }
 
-    /// Freezes everything below the current frame.
+    /// Freezes everything below the current frame, which must have been [afforded](Self::afford_freezing).
     #[inline(always)]
     pub(super) fn freeze(&mut self) {
         debug_assert!(!self.is_tentative());
@@ -331,7 +332,11 @@ impl Machine {
     #[inline(never)]
     fn freeze_callers(&mut self) {
         // No frame takes more room in the heap than on the stack, apart from two words for an update.
-        self.heap.make_room(self.fp + self.fp / LINK_SIZE * 2);
+        self.heap.make_room(if self.fp > BURST {
+            self.frozen_size()
+        } else {
+            self.fp + self.fp / LINK_SIZE * 2
+        });
         let (mut fp, mut first) = (self.fp, Word::ZERO);
         let (mut top, barrier, rest) = (self.heap.top, self.heap.barrier, self.frozen);
         let (stack, Heap { words, trail, .. }) = (&mut self.stack, &mut self.heap);

@@ -10,12 +10,19 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::hosts::HostValue;
 use super::patience::Patience;
+use super::room::{EXPORT_FACTOR, READ_FACTOR};
 use super::shelf::Shelves;
 use super::word::Word;
 use super::{Event, Lease, Limits, Machine, Parcel, Step, Stop, builtin};
 use crate::error::{Limit, RuntimeError};
-use crate::host::{Outcome, Values};
+use crate::host::{Contained, Outcome, Values};
 use crate::rules::FunctionId;
+
+/// What the allocator and an `Arc` add to the blocks of an item.
+const ITEM_OVERHEAD: usize = 48;
+
+/// Compacting a machine of fewer bytes would only leave gaps that the allocator cannot fill.
+const LEAST_COMPACTED: usize = 6 << 10;
 
 /// The rest of a lazy list.
 pub(crate) struct Stream(Mutex<State>);
@@ -34,7 +41,7 @@ enum State {
     #[default]
     End,
     Suspended,
-    Failed(RuntimeError),
+    Failed(Contained<RuntimeError>),
 }
 
 impl Stream {
@@ -164,9 +171,16 @@ impl Machine {
     }
 
     fn frees_memory(&mut self, nest: &mut Nest, limits: &Limits) -> bool {
-        (0..nest.levels.len()).for_each(|depth| nest.machine(self, depth).compact());
+        let before = self.account().memory();
+        for depth in 0..nest.levels.len() {
+            let machine = nest.machine(self, depth);
+            if machine.footprint() > LEAST_COMPACTED {
+                _ = machine.compact();
+            }
+        }
         // With less than this to spare, the search would do little else.
-        self.lease.total_with(self.footprint()) <= limits.usable_memory() / 8 * 7
+        let total = self.lease.total_with(self.footprint());
+        total <= limits.usable_memory() / 8 * 7 && total + before / 16 < before
     }
 
     /// What the stream of an inner search becomes at an event.
@@ -185,14 +199,15 @@ impl Machine {
                 State::Item { value, rest: Stream::new(rest), _lease: lease }
             }
             Event::Suspended => State::Suspended,
-            Event::Error(error) => State::Failed(error),
+            Event::Error(error) => State::Failed(Contained::new(error)),
             _ => State::End,
         }
     }
 
     fn lease_for(&self, value: &Parcel) -> Lease {
         let mut lease = Lease::new(self.lease.account().clone());
-        lease.set(size_of::<Stream>() + size_of_val(&value.image.words[..]));
+        let parts = value.image.words.capacity() * size_of::<Word>() + size_of_val(&value.hosts[..]);
+        lease.set(size_of::<Stream>() + ITEM_OVERHEAD + parts);
         lease
     }
 
@@ -200,6 +215,7 @@ impl Machine {
     /// thunks or variables, into the stream of its values.
     pub(super) fn encapsulate(&mut self) -> Step {
         self.defer_if_early()?;
+        self.afford_copying(&[self.slot(0)], EXPORT_FACTOR, Self::is_shelved)?;
         let (parcel, uses_shelf) = self.export_inwards(self.slot(0));
         let shelf = self.shelves.above.clone().filter(|_| uses_shelf);
         let lent = shelf.as_ref().map(|shelf| shelf.lend(None));
@@ -238,7 +254,7 @@ impl Machine {
                     let lease = self.lease_for(&value);
                     State::Item { value, rest: Stream::new(std::mem::take(&mut state)), _lease: lease }
                 }
-                Some(Err(error)) => State::Failed(error),
+                Some(Err(error)) => State::Failed(Contained::new(error)),
                 None => State::End,
             };
         }
@@ -248,6 +264,7 @@ impl Machine {
                 Err(self.report(Event::Needs(stream.clone())))
             }
             State::Item { value, rest, .. } => {
+                self.afford_heap(value.image.words.len())?;
                 self.fuel -= value.image.words.len() as i64 / 16;
                 let (head, rest) = (self.unpack(value), self.add_stream(rest.clone()));
                 let tail = self.heap.put(Word::REFERENCE, [builtin::code().pull.to_thunk(), rest]);
@@ -261,7 +278,7 @@ impl Machine {
             }
             State::Failed(error) => {
                 self.commit()?;
-                Err(self.report(Event::Error(error.clone())))
+                Err(self.report(Event::Error(RuntimeError::clone(error))))
             }
         }
     }
@@ -273,10 +290,12 @@ impl Machine {
         let (tuple, function) = (self.slot(0), FunctionId::new(self.slot(1).as_count()));
         let arguments: Vec<Word> =
             (0..tuple.field_count()).map(|index| self.heap.field(tuple, index)).collect();
+        self.afford_copying(&arguments, READ_FACTOR, |_, _| false)?;
         let arguments = self.read(&arguments);
         self.fuel -= super::HOST_CALL_STEPS;
         let state = match self.executable.interface.call(function, &arguments) {
             Ok(Outcome::One(value)) => {
+                self.afford_heap(value.image.words.len())?;
                 let value = self.unpack(&value);
                 self.audit_due |= self.hosts.needs_sweep();
                 return self.leave(value);
@@ -284,7 +303,7 @@ impl Machine {
             Ok(Outcome::None) => return Err(Stop::Fail),
             Ok(Outcome::Many(values)) => State::Host(values),
             // As a stream, the error can wait for its turn without a second call.
-            Err(error) => State::Failed(error),
+            Err(error) => State::Failed(Contained::new(error)),
         };
         let stream = self.add_stream(Stream::new(state));
         let list = self.heap.put(Word::REFERENCE, [builtin::code().pull.to_thunk(), stream]);

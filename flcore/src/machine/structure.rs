@@ -9,8 +9,9 @@ use std::collections::HashSet;
 
 use super::code::{Depth, Pc, Slot};
 use super::heap::Heap;
+use super::room::BURST;
 use super::word::{Address, Kind, Word, tag};
-use super::{Machine, Step, Stop, builtin};
+use super::{LINK_SIZE, Machine, Step, Stop, builtin};
 use crate::error::Fault;
 
 /// Visiting this many nodes counts as a step.
@@ -30,14 +31,32 @@ pub(super) struct Trace {
     /// The fields left in the ancestors of the current node.
     outer: Vec<Fields>,
     seen: Option<HashSet<(u32, u32)>>,
+    /// The most pairs that it may have seen.
+    most: usize,
+    /// The nodes that the walk had visited when it was set aside.
+    visited: usize,
 }
 
 impl Trace {
+    /// Lets go of the room that a deep walk has needed, and sets a bound for later ones.
+    pub fn trim(&mut self, most_remembered: usize) {
+        self.most = most_remembered;
+        if self.outer.capacity() > BURST {
+            self.outer = Vec::new();
+        }
+    }
+
+    /// The words of stack that [`Machine::spill`] makes of it.
+    fn spilled_size(&self) -> usize {
+        self.outer.iter().map(|fields| fields.count * (2 + LINK_SIZE)).sum()
+    }
+
     /// Whether the pair is new, unless there is no room to tell.
     #[cold]
     fn remember(&mut self, left: Word, right: Word, most: usize) -> Option<bool> {
         let seen = self.seen.get_or_insert_default();
-        (seen.len() <= most).then(|| seen.insert((left.address() as u32, right.address() as u32)))
+        (seen.len() <= most.min(self.most))
+            .then(|| seen.insert((left.address() as u32, right.address() as u32)))
     }
 }
 
@@ -93,6 +112,7 @@ impl Walk {
     /// Leaves in the trace what remains to be visited.
     #[inline(always)]
     fn set_aside(&self, trace: &mut Trace) {
+        trace.visited = self.visited;
         if self.current.count != 0 {
             trace.outer.push(self.current);
         }
@@ -276,6 +296,7 @@ impl Machine {
     #[inline(never)]
     fn unify_slowly(&mut self, dst: Slot, a: Word, b: Word) -> Step {
         let code = builtin::code();
+        self.afford(self.pending.spilled_size())?;
         self.spill(dst, code.unify, code.unify, (a, b));
         if self.attention {
             return Ok(());
@@ -291,6 +312,8 @@ impl Machine {
                     .extend([a, b].into_iter().filter(|side| side.is_reference()).chain(both));
                 return Err(Stop::Stuck);
             }
+            // Each node on the way to the thunk gets a copy, with a variable for each field.
+            self.afford_heap(4 * self.scanned.visited + self.scanned.spilled_size())?;
             self.bind_outline(a, b);
         }
         Ok(())
@@ -386,6 +409,7 @@ impl Machine {
         self.finish_walk(walk, shared);
         let End::At = end else { return self.conclude(dst, end) };
         let code = builtin::code();
+        self.afford(self.pending.spilled_size())?;
         self.spill(dst, code.order_next, code.order, (a, b));
         self.demand_both(0, 1).map(drop)
     }
@@ -427,6 +451,7 @@ impl Machine {
             return self.deliver(dst, Word::TRUE);
         }
         let entry = builtin::code().normalize[depth as usize];
+        self.afford(self.pending.spilled_size())?;
         self.spill(dst, entry, entry, (word, word));
         match self.demand(0)? {
             variable if variable.is_reference() => Err(self.wait_for(variable)),

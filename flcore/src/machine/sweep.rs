@@ -9,6 +9,7 @@
 use std::ops::Range;
 
 use super::pause::Pause;
+use super::room::{BURST, WORD};
 use super::word::{Address, Word};
 use super::{Machine, builtin};
 
@@ -110,6 +111,10 @@ impl Machine {
             return 0;
         }
         let words = survivors.len();
+        // The list may be as large as the thunks, and has to be collected too.
+        if words > BURST && self.has_room(4 * WORD * self.thunks_among(survivors.clone())).is_err() {
+            return 0;
+        }
         let (top, overdue) = (self.heap.top, builtin::code().overdue.to_thunk());
         let (mut thunks, mut count, mut deferred) = (Word::NIL, 0, 0);
         // The last to be copied are the deepest in a pile, so the list starts with them.

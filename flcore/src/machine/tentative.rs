@@ -137,7 +137,7 @@ impl Machine {
         let marks = std::iter::successors(Some(self.tentative.mark), |mark| {
             outer(mark).filter(|outer| outer.has(Mark::EARLY))
         });
-        self.pause(marks.last().unwrap_or_default().frame(), Pause::Deferred);
+        self.pause(marks.last().unwrap_or_default().frame(), Pause::Deferred)?;
         Err(Stop::Switched)
     }
 

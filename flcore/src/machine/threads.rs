@@ -13,7 +13,7 @@ use super::code::Pc;
 use super::heap::Heap;
 use super::structure::NODES_PER_STEP;
 use super::word::{Kind, Word, tag};
-use super::{Event, Machine, Stop};
+use super::{Machine, Stop, builtin};
 
 /// The registers that a choice point saves besides the frames.
 #[derive(Clone, Copy, Debug)]
@@ -176,6 +176,9 @@ impl Machine {
             }
             return Stop::Stuck;
         }
+        if let Err(stop) = self.afford_freezing() {
+            return stop;
+        }
         let frames = self.capture(resume);
         let entry = self.enqueue(cell, self.threads.running, frames);
         self.heap.write(self.threads.running, entry);
@@ -229,7 +232,8 @@ impl Machine {
             }
         }
         self.abandon();
-        self.report(Event::Suspended)
+        self.pc = builtin::code().suspend;
+        Stop::Switched
     }
 
     /// The frames of a thread that is not running, and whether it waits.

@@ -1,11 +1,12 @@
 //! Moving evaluated data into and out of a heap, with its sharing kept.
 
-use super::Machine;
 use super::code::Image;
 use super::hosts::HostValue;
+use super::room::{EXPORT_FACTOR, READ_FACTOR};
 use super::shelf::SHELVED;
 use super::word::{Address, Kind, Word, tag};
-use crate::term::{Term, Var};
+use super::{Event, Machine, Step, builtin};
+use crate::term::{Opaque, Term, Var};
 
 /// Data that belongs to no machine. A host word in the image is an index into `hosts`.
 #[derive(Clone, Debug, Default)]
@@ -34,10 +35,8 @@ impl Machine {
         if image.root.is_atom() {
             return image.root;
         }
-        let hosts: Vec<Word> = match hosts {
-            [] => Vec::new(),
-            _ => hosts.iter().map(|value| self.hosts.add(value.clone())).collect(),
-        };
+        assert!(self.heap.top + image.words.len() < SHELVED, "the limits keep addresses in range");
+        let hosts: Vec<Word> = hosts.iter().map(|value| self.hosts.add(value.clone())).collect();
         let start = self.heap.allocate(image.words.len());
         let relocate = |word: Word| match word.tag() {
             tag::HOST => hosts[word.address()],
@@ -160,7 +159,21 @@ impl Machine {
         cells.map(|cell| cell.0).collect()
     }
 
-    /// After [`Event::Answer`](super::Event): the goal's value.
+    /// [`Runtime::Answer`](super::code::Runtime): reports the value in slot 0, if there is room to take it out.
+    pub(super) fn answer(&mut self) -> Step {
+        let factor = if self.pc == builtin::code().answer.next() { READ_FACTOR } else { EXPORT_FACTOR };
+        self.afford_copying(&[self.unknowns, self.value()], factor, |_, _| false)?;
+        Err(self.report(Event::Answer))
+    }
+
+    /// [`Runtime::Suspend`](super::code::Runtime): the same for a branch on which everything waits.
+    pub(super) fn suspend(&mut self) -> Step {
+        self.afford_copying(&[self.unknowns], READ_FACTOR, |_, _| false)?;
+        self.abandon();
+        Err(self.report(Event::Suspended))
+    }
+
+    /// After [`Event::Answer`]: the goal's value.
     pub fn value(&self) -> Word {
         self.slot(0)
     }
@@ -219,7 +232,7 @@ impl Machine {
                 Term::char(char::from_u32(word.address() as u32).unwrap_or(char::REPLACEMENT_CHARACTER))
             }
             tag::HOST => match self.hosts.get(word) {
-                HostValue::Opaque(value) => Term::opaque(value.clone()),
+                HostValue::Opaque(value) => Term::opaque(Opaque::clone(value)),
                 HostValue::Stream(_) => unreachable!("only thunks refer to streams"),
             },
             _ if word.is(Kind::Closure) => Term::function(),

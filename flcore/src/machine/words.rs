@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
 
+use super::checks::check;
 use super::word::Word;
 
 /// A vector whose single words are reached without a bounds check, since collection and search do
@@ -10,6 +11,15 @@ use super::word::Word;
 pub(super) struct Words(Vec<Word>);
 
 impl Words {
+    /// Lengthens it. Doubling its capacity would ask the system for more than the limits allow for.
+    pub fn grow_to(&mut self, length: usize) {
+        if length > self.0.capacity() {
+            let spare = if self.0.is_empty() { 0 } else { length / 8 };
+            self.0.reserve_exact(length + spare - self.0.len());
+        }
+        self.0.resize(length, Word::ZERO);
+    }
+
     /// Writes a few words, one by one: a wide load of what was just stored would stall.
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, start: usize, words: [Word; N]) {
@@ -24,7 +34,7 @@ impl Index<usize> for Words {
 
     #[inline(always)]
     fn index(&self, index: usize) -> &Word {
-        debug_assert!(index < self.0.len());
+        check!(index < self.0.len());
         // SAFETY: see the type's documentation.
         unsafe { &*self.0.as_ptr().add(index) }
     }
@@ -33,7 +43,7 @@ impl Index<usize> for Words {
 impl IndexMut<usize> for Words {
     #[inline(always)]
     fn index_mut(&mut self, index: usize) -> &mut Word {
-        debug_assert!(index < self.0.len());
+        check!(index < self.0.len());
         // SAFETY: see the type's documentation. Borrowing one word leaves the registers' pointer valid.
         unsafe { &mut *self.0.as_mut_ptr().add(index) }
     }

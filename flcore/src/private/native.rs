@@ -16,11 +16,11 @@ pub fn generate(program: &Program) -> String {
     program.native_source()
 }
 
-/// Makes a program run on `native` if it compiles to the bytecode that that was generated from.
+/// Makes a program run on `native`, unless more rules are added to it.
 ///
 /// # Safety
 ///
-/// `native` is the static from [`generate`].
+/// `native` is the static from [`generate`], for a program of the sources that `builder` has.
 pub unsafe fn attach(builder: Builder, native: &'static Native) -> Builder {
     builder.native(native)
 }

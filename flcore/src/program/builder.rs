@@ -30,7 +30,8 @@ pub struct Builder {
     functions: IndexMap<Arc<str>, Implementation>,
     trees: IndexMap<Arc<str>, DefinitionalTree>,
     pub(super) limits: Limits,
-    native: Option<&'static Native>,
+    /// Native code, and the number of sources that it was generated from.
+    native: Option<(&'static Native, usize)>,
 }
 
 impl Builder {
@@ -164,7 +165,7 @@ impl Builder {
     pub fn build(self) -> Result<Program, Diagnostics> {
         match budget::within(self.limits, Span::NOWHERE, || self.compile()) {
             Ok((checked, mut runnable)) => {
-                self.native.inspect(|native| runnable.attach(native));
+                self.fitting_native().inspect(|native| runnable.attach(native));
                 Ok(Program(Arc::new(Parts {
                     recipe: self,
                     checked,
@@ -187,8 +188,14 @@ impl Builder {
     }
 
     pub(crate) fn native(mut self, native: &'static Native) -> Self {
-        self.native = Some(native);
+        self.native = Some((native, self.sources.len()));
         self
+    }
+
+    /// The native code, if the rules are those that it was generated from. A builder is only ever added to.
+    fn fitting_native(&self) -> Option<&'static Native> {
+        let (native, sources) = self.native?;
+        (sources == self.sources.len() && self.data.is_empty() && self.trees.is_empty()).then_some(native)
     }
 
     pub(super) fn sources(&self) -> &[Source] {

@@ -5,8 +5,8 @@
 //! thus costs a few words, however large the heap is.
 
 use super::{Item, report};
-use crate::Query;
 use crate::machine::{Event, Lease, Limits, Machine};
+use crate::{Limit, Query};
 
 /// A choice that the search has come to.
 #[derive(Clone, Copy)]
@@ -52,6 +52,7 @@ impl BreadthFirst {
                         self.machine.dictate(branch.alternative..branch.alternative + 1);
                     }
                     Some(_) => self.machine.abandon(),
+                    None if self.nodes.try_reserve(1).is_err() => return Some(Err(Limit::System.into())),
                     None => self.discover(alternatives),
                 },
                 Event::Exhausted => self.advance()?,

@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use super::{Item, report};
-use crate::Query;
 use crate::machine::{Event, Limits, Machine};
+use crate::{Limit, Query};
 
 /// The fewest steps in a turn.
 const SHORTEST_TURN: u64 = 1 << 16;
@@ -56,12 +56,17 @@ impl Fair {
             let steps = turn.machine.account().steps() - start;
             self.queues[turn.queue].steps += steps;
             turn.left = turn.left.saturating_sub(steps);
-            match event {
-                Event::Exhausted => {}
-                Event::Yield => self.end_turn(turn, COMPUTING),
-                Event::Crowded => self.end_turn(turn, CHOOSING),
+            let next_queue = match event {
+                Event::Exhausted => continue,
+                Event::Yield => COMPUTING,
+                Event::Crowded => CHOOSING,
                 event => return report(&mut self.turn.insert(turn).machine, event, query),
+            };
+            if let Err(limit) = self.hand_out(&mut turn, next_queue, limits) {
+                self.turn = Some(turn);
+                return Some(Err(limit.into()));
             }
+            self.queues[next_queue].machines.push_back(turn.machine);
         }
     }
 
@@ -77,16 +82,20 @@ impl Fair {
         Some(Turn { machine, queue, left })
     }
 
-    fn end_turn(&mut self, Turn { mut machine, queue, .. }: Turn, next_queue: usize) {
-        let open = machine.open_choices();
+    /// At the end of a turn, makes the copies: at least one if there is an open choice.
+    fn hand_out(&mut self, turn: &mut Turn, next_queue: usize, limits: &Limits) -> Result<(), Limit> {
+        let (open, machine) = (turn.machine.open_choices(), &mut turn.machine);
         if open > 0 || self.queues.iter().any(|queue| !queue.machines.is_empty()) {
-            machine.compact();
+            machine.compact()?;
+        }
+        if open > 0 {
+            machine.may_copy(limits)?;
         }
         let wanted = if next_queue == CHOOSING { DEEPEST_DIVE } else { 2 };
         let copies = (1 + COPY_BUDGET / machine.size().max(1)).min(wanted).min(open);
         self.queues[CHOOSING].machines.extend((0..copies).map(|index| machine.copy_for_choice(index)));
         machine.drop_oldest_choices(copies);
-        self.queues[queue].steps += ((1 + copies) * machine.size() / 4) as u64;
-        self.queues[next_queue].machines.push_back(machine);
+        self.queues[turn.queue].steps += ((1 + copies) * machine.size() / 4) as u64;
+        Ok(())
     }
 }

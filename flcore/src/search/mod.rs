@@ -23,7 +23,7 @@ use self::iterative::Iterative;
 use self::part::Explorer;
 use self::trace::Tracer;
 use crate::error::Limit;
-use crate::machine::{Account, Event, Limits, Machine};
+use crate::machine::{Account, Event, Limits, Machine, ask_system};
 use crate::{Answer, FromTerm, Query, SearchError, Suspension};
 
 /// The memory that a search may take unless [told otherwise](Search::max_memory): 1 GiB.
@@ -126,7 +126,12 @@ fn report(machine: &mut Machine, event: Event, query: &Query) -> Option<Item> {
 }
 
 impl Run {
-    fn machine(&self) -> Box<Machine> {
+    fn machine(&self, limits: &Limits) -> Result<Box<Machine>, Limit> {
+        let bytes = self.query.bytes();
+        if bytes > limits.ceiling() {
+            return Err(Limit::Memory);
+        }
+        ask_system(bytes, 0)?;
         let mut machine = self.query.start(self.account.clone());
         if let Some(words) = self.stress {
             machine.collect_every(words);
@@ -134,16 +139,16 @@ impl Run {
         if self.is_lazy {
             machine.be_lazy();
         }
-        machine
+        Ok(machine)
     }
 
-    fn start(&self) -> Engine {
-        let machine = self.machine();
+    fn start(&self, machine: Box<Machine>) -> Engine {
         match &self.plan {
             Plan::Whole(Strategy::DepthFirst) => Engine::DepthFirst(machine),
             Plan::Whole(Strategy::BreadthFirst) => Engine::BreadthFirst(Box::new(BreadthFirst::new(machine))),
             Plan::Whole(Strategy::IterativeDeepening) => Engine::Iterative(Iterative::new(machine)),
             Plan::Whole(Strategy::Fair) => Engine::Fair(Box::new(Fair::new(machine))),
+            Plan::Part(part) if !part.is_from(&self.query) => Engine::Over(Some(part::foreign().into())),
             Plan::Part(part) => Engine::Part(Explorer::new(machine, part.clone())),
             #[cfg(feature = "parallel")]
             Plan::Parallel(threads) => Engine::Parallel(Box::new(parallel::Parallel::new(machine, *threads))),
@@ -160,7 +165,10 @@ impl Run {
 
     fn next(&mut self, limits: &Limits) -> Option<Item> {
         if matches!(self.engine, Engine::Unstarted | Engine::Trace(_)) {
-            self.engine = self.start();
+            match self.machine(limits) {
+                Ok(machine) => self.engine = self.start(machine),
+                Err(limit) => return Some(Err(limit.into())),
+            }
         }
         let query = &self.query;
         let item = match &mut self.engine {
@@ -192,7 +200,10 @@ impl Run {
                     let item = tracer.next(limits, &self.query);
                     return self.end_if_last(item);
                 }
-                _ => self.engine = Engine::Trace(Tracer::new(self.machine())),
+                _ => match self.machine(limits) {
+                    Ok(machine) => self.engine = Engine::Trace(Tracer::new(machine)),
+                    Err(limit) => return Some(Err(limit.into())),
+                },
             }
         }
     }
@@ -277,9 +288,9 @@ impl<T> Search<T> {
         self
     }
 
-    /// Searches on `threads` threads, for the answers of depth-first search in any order. The threads
-    /// are the caller's and those of the current `rayon` pool, and they work only during a call of
-    /// `next`. This replaces the [strategy](Self::strategy). A search that has begun starts over.
+    /// Searches on `threads` threads, for the answers of depth-first search in any order. One thread
+    /// is the caller's. The others last for a call of `next`, and are at most as many as the machine has cores.
+    /// This replaces the [strategy](Self::strategy). A search that has begun starts over.
     #[cfg(feature = "parallel")]
     pub fn threads(mut self, threads: usize) -> Self {
         self.run.replan(if threads > 1 {
@@ -308,7 +319,7 @@ impl<T> Search<T> {
             return Err(error.clone());
         }
         self.run
-            .within_limits(|run, limits| part::split(run.machine(), count, limits))
+            .within_limits(|run, limits| part::split(run.machine(limits)?, count, limits, run.query.origin()))
             .map_err(SearchError::Limit)
     }
 
@@ -325,7 +336,8 @@ impl<T> Search<T> {
     /// is [`DEFAULT_MAX_MEMORY`], and one machine never takes more than 16 GiB.
     ///
     /// It covers the heaps, stacks and trails of all branches and threads, and the room to collect
-    /// them. It does not cover the program, answers that were handed out, or what opaque values own.
+    /// them. For a moment, as to read an answer, a search may hold a fifth more and 10 MiB. The limit does not
+    /// cover the program, answers that were handed out, or what opaque values own.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.set_max_memory(bytes);
         self

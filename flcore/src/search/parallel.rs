@@ -7,16 +7,20 @@
 //!
 //! Workers run in *rounds*, each within one call of `next`. A round ends soon after there is something
 //! to report. Nothing runs between rounds, so limits can be raised and dropping a search is immediate.
+//!
+//! Each round starts threads of its own. In a shared pool, a worker could wait behind the host's other work,
+//! past its timeout, or keep the pool from running what a host function waits for.
 
 use std::collections::VecDeque;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use super::part::{self, Explorer};
 use super::{Item, report};
-use crate::machine::{Event, Limits, Machine};
+use crate::machine::{Event, Limits, Machine, ask_system};
 use crate::{Query, SearchError};
 
 /// A worker looks up from its search after this many steps.
@@ -27,8 +31,9 @@ const SLICE: u64 = 1 << 12;
 const FIRST_LINGER: Duration = Duration::from_millis(2);
 const LONGEST_LINGER: Duration = Duration::from_millis(250);
 
-/// A round ends at once when it has this many answers.
+/// A round ends at once when it has this many answers, or this many nodes in them.
 const MOST_BUFFERED: usize = 4096;
+const MOST_BUFFERED_NODES: usize = u16::MAX as usize;
 
 /// A worker takes a step for each this many bytes of its machine before it copies that again.
 const BYTES_PER_STEP: usize = 64;
@@ -58,6 +63,8 @@ struct State {
     /// The error that follows them all.
     failure: Option<SearchError>,
     found: VecDeque<Item>,
+    /// About how many nodes this round has added to those.
+    nodes: usize,
     idle: usize,
     first_found: Option<Instant>,
     /// Only this round's: by the next call, the limit may have been raised.
@@ -76,7 +83,9 @@ struct Round<'a> {
 impl Parallel {
     pub fn new(mut root: Box<Machine>, threads: usize) -> Self {
         root.steer(0);
-        let threads = threads.min(rayon::current_num_threads() + 1);
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
+        let threads = threads.min(*CORES + 1);
         Self { threads, root: Some(root), linger: FIRST_LINGER, state: State::default() }
     }
 
@@ -90,17 +99,23 @@ impl Parallel {
                 Event::Choice(count) => 0..count,
                 event => return report(root, event, query),
             };
-            root.compact();
-            for (place, part) in part::divide(&[], alternatives, self.threads).enumerate() {
-                self.state.add(place, Explorer::new(root.clone(), part));
+            if let Err(limit) = root.compact() {
+                return Some(Err(limit.into()));
             }
-            self.root = None;
+            let copies = (1..self.threads).map_while(|_| root.may_copy(limits).ok().map(|()| root.clone()));
+            let mut machines: Vec<Box<Machine>> = copies.collect();
+            machines.extend(self.root.take());
+            let parts = part::divide(&[], alternatives, machines.len());
+            for (place, (part, machine)) in parts.zip(machines).enumerate() {
+                self.state.add(place, Explorer::new(machine, part));
+            }
         }
         if self.state.found.is_empty() && !self.state.jobs.is_empty() {
             let round = Round {
                 state: Mutex::new(State {
                     first_found: None,
                     limit: None,
+                    nodes: 0,
                     ..std::mem::take(&mut self.state)
                 }),
                 changed: Condvar::new(),
@@ -110,9 +125,10 @@ impl Parallel {
                 query,
             };
             self.linger = LONGEST_LINGER.min(self.linger * 16);
-            rayon::in_place_scope(|scope| {
+            thread::scope(|scope| {
+                // If the system has no more threads, fewer do the work.
                 for _ in 1..self.threads {
-                    scope.spawn(|_| round.work());
+                    _ = thread::Builder::new().spawn_scoped(scope, || round.work());
                 }
                 round.work();
             });
@@ -148,6 +164,25 @@ impl State {
     }
 }
 
+/// Ends the round when a worker leaves it, so that none waits for one that has panicked.
+struct Leaving<'a>(&'a Round<'a>);
+
+impl Drop for Leaving<'_> {
+    fn drop(&mut self) {
+        self.0.end(&mut self.0.state());
+    }
+}
+
+/// The nodes in an item, counting no more than [`MOST_BUFFERED_NODES`] for a term.
+fn nodes(item: &Item) -> usize {
+    let (bindings, value) = match item {
+        Ok(answer) => (answer.bindings(), Some(answer.value())),
+        Err(SearchError::Suspended(suspension)) => (suspension.bindings(), None),
+        Err(_) => return 0,
+    };
+    bindings.iter().map(|binding| binding.1).chain(value).map(|term| usize::from(term.weight())).sum()
+}
+
 impl Round<'_> {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
@@ -159,6 +194,7 @@ impl Round<'_> {
     }
 
     fn work(&self) {
+        let _leaving = Leaving(self);
         while let Some(job) = self.take_job() {
             let number = job.number;
             let unfinished = self.explore(job);
@@ -204,13 +240,15 @@ impl Round<'_> {
                     return None;
                 }
                 Some(item) => {
+                    state.nodes += nodes(&item);
                     state.found.push_back(item);
                     state.first_found.get_or_insert_with(Instant::now);
                 }
                 None => {}
             }
             let has_lingered = state.first_found.is_some_and(|first| first.elapsed() >= self.linger);
-            if state.limit.is_some() || has_lingered || state.found.len() >= MOST_BUFFERED {
+            let is_full = state.found.len() >= MOST_BUFFERED || state.nodes >= MOST_BUFFERED_NODES;
+            if state.limit.is_some() || has_lingered || is_full {
                 self.end(&mut state);
             } else if state.jobs.len() <= state.idle && job.may_share(self.limits) {
                 drop(state);
@@ -233,10 +271,32 @@ impl Job {
         machine.open_choices() > 0
             && self.steps >= (bytes / BYTES_PER_STEP) as u64
             && machine.account().memory() + bytes <= limits.memory / 2
+            && ask_system(bytes, machine.account().memory()).is_ok()
     }
 
     fn share(&mut self) -> Explorer {
         self.steps = 0;
         Explorer::within(self.explorer.machine.give_up_alternatives())
     }
+}
+
+#[test]
+fn a_worker_that_panics_ends_the_round() {
+    let query = crate::Program::parse("").unwrap().query("1").unwrap();
+    let round = Round {
+        state: Mutex::new(State { order: vec![1], ..State::default() }),
+        changed: Condvar::new(),
+        is_over: AtomicBool::new(false),
+        linger: FIRST_LINGER,
+        limits: &Limits { steps: 0, memory: 0, deadline: None },
+        query: &query,
+    };
+    thread::scope(|scope| {
+        let holder = scope.spawn(|| {
+            let _leaving = Leaving(&round);
+            std::panic::resume_unwind(Box::new("with the only job"));
+        });
+        assert!(round.take_job().is_none());
+        assert!(holder.join().is_err());
+    });
 }

@@ -19,7 +19,8 @@ const CHOICES_PER_PART: usize = 16;
 /// It is only a short list of numbers, and with the `serde` feature it can be sent to another process.
 /// Whoever runs it needs the same release of this crate, the same program and the same query with the
 /// same values, and repeats the computation that leads to it. So `extern` functions must give the same
-/// results each time.
+/// results each time. Any other search refuses it with [`ForeignPart`](crate::RuntimeErrorKind::ForeignPart),
+/// though it cannot tell opaque values of one type apart, nor implementations of a function.
 ///
 /// ```
 /// let query = flcore::Program::parse("")?.query("any_of(range(0, 100))")?;
@@ -37,9 +38,24 @@ pub struct Part {
     path: Vec<u32>,
     /// The alternatives to take at the next choice, unless it is all of them.
     last: Option<Range<u32>>,
+    /// The [origin](Query::origin) of its search, in halves that any reader of JSON keeps whole.
+    origin: Option<[u32; 2]>,
+}
+
+pub(super) fn foreign() -> RuntimeError {
+    RuntimeError::new(Fault::ForeignPart, None)
+}
+
+fn halves(digest: u64) -> [u32; 2] {
+    [(digest >> 32) as u32, digest as u32]
 }
 
 impl Part {
+    /// The default part is all of any search.
+    pub(super) fn is_from(&self, query: &Query) -> bool {
+        *self == Self::default() || self.origin == Some(halves(query.origin()))
+    }
+
     /// The number of choices that it dictates.
     fn depth(&self) -> usize {
         self.path.len() + usize::from(self.last.is_some())
@@ -98,7 +114,7 @@ impl Explorer {
                 (Event::Choice(count), Some(wanted)) if !wanted.is_empty() && wanted.end <= count => {
                     self.machine.dictate(wanted)
                 }
-                _ => return Err(Event::Error(RuntimeError::new(Fault::ForeignPart, None))),
+                _ => return Err(Event::Error(foreign())),
             }
             self.destination.take_if(|part| depth + 1 == part.depth());
         }
@@ -112,11 +128,17 @@ pub(super) fn divide(path: &[u32], alternatives: Range<u32>, count: usize) -> im
     alternatives.clone().step_by(share).map(move |start| Part {
         path: path.to_vec(),
         last: Some(start..alternatives.end.min(start + share as u32)),
+        origin: None,
     })
 }
 
 /// Divides the tree, shallowest choices first, and leaves out the branches that are found to fail.
-pub(super) fn split(mut root: Box<Machine>, count: usize, limits: &Limits) -> Result<Vec<Part>, Limit> {
+pub(super) fn split(
+    mut root: Box<Machine>,
+    count: usize,
+    limits: &Limits,
+    origin: u64,
+) -> Result<Vec<Part>, Limit> {
     root.steer(0);
     let (mut open, mut closed) = (VecDeque::from([Part::default()]), Vec::new());
     for _ in 0..count.saturating_mul(CHOICES_PER_PART) {
@@ -128,6 +150,7 @@ pub(super) fn split(mut root: Box<Machine>, count: usize, limits: &Limits) -> Re
                 let event = match last {
                     None => root.run(limits, LONGEST_STRETCH),
                     Some(_) => {
+                        root.may_copy(limits)?;
                         let mut explorer = Explorer::new(root.clone(), part.clone());
                         let detour = explorer.travel(limits, LONGEST_STRETCH).err();
                         detour.unwrap_or_else(|| explorer.machine.run(limits, LONGEST_STRETCH))
@@ -152,5 +175,5 @@ pub(super) fn split(mut root: Box<Machine>, count: usize, limits: &Limits) -> Re
     closed.sort_by_cached_key(|part| {
         part.path.iter().copied().chain(part.last.as_ref().map(|last| last.start)).collect::<Vec<_>>()
     });
-    Ok(closed)
+    Ok(closed.into_iter().map(|part| Part { origin: Some(halves(origin)), ..part }).collect())
 }

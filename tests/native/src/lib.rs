@@ -127,6 +127,9 @@ fn other_rules_make_an_extended_program_bytecode() {
     let extended = numbers::program().extend().text("twice(n) => 2 * fib(n);").build().unwrap();
     assert!(!is_attached(&extended) && is_attached(&numbers::program().extend().build().unwrap()));
     assert_eq!(Outcome::of(search(&extended, "twice(10)"), 1).lines, ["110"]);
+    // Not even equal bytecode keeps it, so no digest decides.
+    assert!(!is_attached(&numbers::program().extend().text("// nothing").build().unwrap()));
+    assert!(!is_attached(&numbers::program().extend().facts("row", [(1,)]).build().unwrap()));
 }
 
 flcore_macros::rules! {
