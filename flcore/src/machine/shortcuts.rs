@@ -206,6 +206,7 @@ impl Registers<'_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn narrow(&mut self) -> Flow {
+        self.machine.heap.top = self.top;
         if let Op::Narrow { src, again, ref alternatives } = self.pc.get().op
             && alternatives.index.get().is_some_and(Index::has_trees)
             && let Some(shape) = self.machine.sole_candidate(self.frame_index(), alternatives)

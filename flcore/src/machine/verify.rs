@@ -273,7 +273,7 @@ mod tests {
         assert_breaks!(I { op: Op::Test2 { other, .. }, .. } => *other += 1000, "within its procedure");
         assert_breaks!(I { op: op @ Op::Fail, .. } => *op = Op::Goto { to: -1000 }, "within its procedure");
         assert_breaks!(I { op: Op::Test2 { dst, .. }, .. } => *dst = 5000, "largest frame");
-        assert_breaks!(I { op: Op::Test2 { shape, .. }, .. } => *shape -= 1 << 4, "slot is live");
+        assert_breaks!(I { op: Op::Test2 { shape, .. }, .. } => *shape -= 1 << 4, "shape's fields");
         assert_breaks!(I { op: Op::Return { src }, .. } => *src += 1, "slot is live");
         assert_breaks!(I { op: Op::Return { .. }, live, .. } => *live = 0, "slot is live");
         assert_breaks!(I { op: Op::Return { .. }, top, .. } => *top = 0, "above the live slots");
