@@ -47,50 +47,28 @@
 //! | `serde` | serialization of terms, answers and [`Part`]s |
 //! | `render` | `Diagnostics::render`, which quotes the offending lines |
 
-pub mod convert;
-pub mod flat;
-pub mod narrowing;
-pub mod prolog;
-pub mod rec;
-pub mod rules;
-pub mod term;
-pub mod tree;
-pub mod types;
-
 #[doc(hidden)]
 #[path = "private/mod.rs"]
 pub mod __private;
-
-mod answer;
-mod budget;
-mod check;
-mod compile;
-mod depth;
-mod diagnostic;
-mod error;
-mod generate;
-mod host;
+mod backend;
+pub mod convert;
+mod embed;
+mod front;
+mod ir;
 mod machine;
-mod preorder;
-mod program;
-mod query;
-mod search;
-#[cfg(feature = "serde")]
-mod serial;
+pub mod prolog;
+mod rewriting;
 mod source;
-mod span;
-mod suggest;
-mod syntax;
+pub mod term;
 
-pub use answer::{Answer, Bindings, Suspension, Wait};
 pub use convert::{ConvertError, FromTerm, IntoTerm};
-pub use depth::MAX_DEPTH;
-pub use diagnostic::{Diagnostic, Diagnostics, Label, Location};
-pub use error::{Limit, RuntimeError, RuntimeErrorKind, SearchError};
-pub use host::{HostFunction, IntoReply, Reply};
-pub use program::{Builder, Program, Row};
-pub use query::Query;
-pub use search::{Branch, Canceller, DEFAULT_MAX_MEMORY, Outcome, Part, Search, Statistics, Strategy};
-pub use source::Source;
-pub use span::Span;
+pub use embed::{
+    Answer, Bindings, Branch, Builder, HostFunction, IntoReply, Outcome, Part, Program, Query, Reply, Row,
+    Search, SearchError, Strategy, Suspension, Wait,
+};
+pub use ir::builtins::RuntimeErrorKind;
+pub use ir::{flat, rules, tree, types};
+pub use machine::{Canceller, DEFAULT_MAX_MEMORY, Limit, RuntimeError, Statistics};
+pub use rewriting::{narrowing, rec};
+pub use source::{Diagnostic, Diagnostics, Label, Location, MAX_DEPTH, Source, Span};
 pub use term::Term;

@@ -68,7 +68,7 @@ pub use fields::{Fields, construct};
 pub use limits::{MAX_COPIES, MAX_NESTING};
 pub use scalars::from_opaque;
 
-use crate::Term;
+use crate::term::Term;
 
 /// A Rust value that can be handed to rules, as data.
 ///

@@ -1,6 +1,6 @@
 //! The checks that an ordinary release build leaves out.
 //!
-//! With debug assertions or the feature `checked`, each segment is [verified](super::verify), and each access to
+//! With debug assertions or the feature `checked`, each segment is [verified](super::code::verify), and each access to
 //! the heap and the stack is checked. The feature also checks that an instruction's address is in live code.
 
 use std::cell::Cell;
@@ -9,8 +9,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{PoisonError, RwLock};
 
-use super::builtin;
-use super::code::{Pc, Segment};
+use super::code::{Pc, Segment, routines};
 
 pub(super) const IS_CHECKED: bool = cfg!(any(debug_assertions, feature = "checked"));
 
@@ -44,7 +43,7 @@ pub(super) fn is_code(pc: Pc) -> bool {
     let (dropped, (seen, recent)) = (DROPPED.load(Acquire), RECENT.get());
     let recent = if seen == dropped { recent } else { NO_SEGMENTS };
     recent.iter().any(|&(start, end)| (start..end).contains(&pc))
-        || builtin::code().range().contains(&pc)
+        || routines::code().range().contains(&pc)
         || look_up(pc).inspect(|&found| RECENT.set((dropped, [found, recent[0]]))).is_some()
 }
 
@@ -79,11 +78,11 @@ impl Drop for Segment {
 
 #[test]
 fn only_live_code_has_addresses() {
-    use crate::compile::{Bodies, Compiled};
-    let mut module = crate::Program::parse("f(x) => x + 1;").unwrap().flat().clone();
+    use crate::backend::bytecode::{Bodies, Compiled};
+    let mut module = crate::embed::Program::parse("f(x) => x + 1;").unwrap().flat().clone();
     let segment = Compiled::new(&mut module, Bodies::Kept).unwrap().segment;
     let range = Pc::range(&segment.instructions);
-    assert!(is_code(range.start) && is_code(range.end.jump(-1)) && is_code(builtin::code().fail));
+    assert!(is_code(range.start) && is_code(range.end.jump(-1)) && is_code(routines::code().fail));
     let data = Box::new([0u8; 64]);
     assert!(!is_code(Pc::of(data.as_ptr().cast())));
 }

@@ -7,80 +7,56 @@
 // What is `pub` here is only for generated code, through `__private`.
 #![allow(unsafe_code, missing_docs, rustdoc::private_intra_doc_links)]
 
-mod ahead;
-mod budget;
-pub(crate) mod builtin;
+mod canceller;
 mod checks;
-mod choice;
 pub(crate) mod code;
-mod collector;
-mod dependents;
-mod digest;
-mod dispatch;
-mod execute;
-pub(crate) mod flat;
-mod heap;
-mod hosts;
-mod index;
-mod known;
-mod lift;
-mod memory;
-pub(crate) mod native;
-mod patience;
-mod pause;
-pub(crate) mod registers;
-mod room;
-mod scopes;
-mod shelf;
-mod shortcuts;
-mod simplify;
-mod spare;
-mod stack;
-mod streams;
-mod structure;
-mod sweep;
+mod control;
+mod error;
+pub(crate) mod host;
+mod limits;
+pub(crate) mod memory;
+pub(crate) mod run;
+pub(crate) mod structure;
 mod tentative;
-mod threads;
-mod transfer;
-mod verify;
-pub(crate) mod word;
-mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub(crate) use budget::{Account, Lease, Limits, MOST_WORDS};
-pub(crate) use digest::Digest;
-pub(crate) use hosts::HostValue;
-pub(crate) use room::ask_system;
-pub(crate) use stack::{LINK_SIZE, Link};
-pub(crate) use transfer::Parcel;
+pub use self::canceller::Canceller;
+pub(crate) use self::code::digest::Digest;
+pub(crate) use self::error::Fault;
+pub use self::error::RuntimeError;
+pub(crate) use self::host::table::HostValue;
+pub(crate) use self::limits::{Account, Lease, Limits, MOST_WORDS};
+pub use self::limits::{DEFAULT_MAX_MEMORY, Limit, Statistics};
+pub(crate) use self::memory::room::ask_system;
+pub(crate) use self::memory::stack::{LINK_SIZE, Link};
+pub(crate) use self::memory::transfer::Detached;
 
-use self::budget::Counts;
-use self::choice::{ChoicePoint, Steering};
-use self::code::{Pc, Segment};
-use self::collector::Generations;
-use self::dependents::Agenda;
-use self::heap::Heap;
-use self::hosts::Hosts;
-use self::known::Known;
-use self::lift::Lifting;
-use self::memory::{FIRST_NURSERY, Policy};
-use self::native::Entries;
-use self::patience::Patience;
-use self::pause::Pause;
-use self::shelf::Shelves;
-use self::spare::Buffers;
-use self::streams::Stream;
+use self::code::{Pc, Segment, routines};
+use self::control::choice::{ChoicePoint, Steering};
+use self::control::dependents::Agenda;
+use self::control::streams::Stream;
+use self::control::threads::Threads;
+use self::host::Interface;
+use self::host::table::Hosts;
+use self::limits::Counts;
+use self::memory::collector::Generations;
+use self::memory::heap::Heap;
+use self::memory::known::Known;
+use self::memory::policy::{FIRST_NURSERY, Policy};
+use self::memory::shelf::Shelves;
+use self::memory::spare::Buffers;
+use self::memory::transfer::Displaced;
+use self::memory::word::{Address, Kind, Word};
+use self::memory::words::Words;
+use self::run::native::Entries;
 use self::structure::{Fields, Trace};
-use self::sweep::Sweeping;
+use self::tentative::allowance::Allowance;
+use self::tentative::lift::Lifting;
+use self::tentative::pause::Pause;
+use self::tentative::sweep::Sweeping;
 use self::tentative::{Mark, Tentative};
-use self::threads::Threads;
-use self::transfer::Displaced;
-use self::word::{Address, Kind, Word};
-use self::words::Words;
-use crate::error::{Fault, Limit, RuntimeError};
-use crate::host::Interface;
 
 /// Limits are polled, and tentative evaluation is timed, once in this many steps.
 const POLL_INTERVAL: u64 = 1024;
@@ -217,10 +193,10 @@ impl Machine {
         let main = heap.object(Kind::Mutable, [Word::ZERO]);
         let agenda = Agenda::new(&mut heap);
         // The inner loop notices that the stack is full only after it has opened one more frame.
-        let headroom = 2 * (executable.code.frame_size.max(builtin::FRAME_SIZE) + LINK_SIZE);
+        let headroom = 2 * (executable.code.frame_size.max(routines::FRAME_SIZE) + LINK_SIZE);
         stack.resize(headroom + 64, Word::ZERO);
         let mut machine = Box::new(Self {
-            pc: builtin::code().fail,
+            pc: routines::code().fail,
             fp: 0,
             fuel: 0,
             heap,
@@ -278,7 +254,7 @@ impl Machine {
         executable: Arc<Executable>,
         account: Arc<Account>,
         entry: Pc,
-        arguments: &Parcel,
+        arguments: &Detached,
         unknowns: impl DoubleEndedIterator<Item = usize>,
     ) -> Box<Self> {
         let mut machine = Self::blank(executable, account, None);
@@ -292,7 +268,7 @@ impl Machine {
         let goal = machine.heap.allocate(1 + arity);
         machine.heap[goal] = entry.to_thunk();
         (0..arity).for_each(|index| machine.heap[goal + 1 + index] = machine.heap.field(tuple, index));
-        machine.start(builtin::code().answer, [Word::REFERENCE.at(goal)]);
+        machine.start(routines::code().answer, [Word::REFERENCE.at(goal)]);
         machine
     }
 
@@ -309,7 +285,7 @@ impl Machine {
 
     /// Leaves each thunk as it is until it is needed.
     pub fn be_lazy(&mut self) {
-        self.tentative.patience = Patience::new(true);
+        self.tentative.allowance = Allowance::new(true);
     }
 
     pub fn account(&self) -> &Arc<Account> {
@@ -364,7 +340,7 @@ impl Machine {
             return self.backtrack();
         }
         if self.pause(self.tentative.mark.frame(), Pause::Failed).is_err() {
-            self.pc = builtin::code().fail;
+            self.pc = routines::code().fail;
         }
         true
     }
@@ -376,11 +352,11 @@ impl Machine {
 
     /// Runs until there is an event or a poll is due.
     fn advance(&mut self, limits: &Limits) -> Option<Event> {
-        let allowance = match self.lease.account().allowance(limits) {
-            Ok(allowance) => allowance,
+        let left = match self.lease.account().steps_left(limits) {
+            Ok(left) => left,
             Err(limit) => return Some(Event::Limit(limit)),
         };
-        self.granted = allowance.min(self.next_tick.saturating_sub(self.clock)) as i64;
+        self.granted = left.min(self.next_tick.saturating_sub(self.clock)) as i64;
         self.fuel = self.granted;
         self.audit_due |= limits.memory != self.policy.limit || self.is_review_due();
         let event = self.spend_fuel(limits);

@@ -2,16 +2,18 @@
 //!
 //! As in Rust, a name means the innermost variable of that name from the same expansion, or else a function.
 //! Where Rust would find neither, it means the innermost variable of that name from any expansion. The scopes
-//! are those of the [checker](crate::check), which only ever sees the renamed text.
+//! are those of the [checker](crate::front::check), which only ever sees the renamed text.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use crate::depth::with_room;
-use crate::syntax::ast::{
+use crate::embed::Program;
+use crate::front::syntax;
+use crate::front::syntax::ast::{
     Expr, ExprKind, Fields, Item, ItemKind, Local, Name, Node, Pattern, PatternKind, Rule,
 };
-use crate::{Program, Span, syntax};
+use crate::source::Span;
+use crate::source::depth::with_room;
 
 /// What to write in place of tokens of `text`, by their offsets. `expansion` numbers the expansion that the
 /// token at an offset comes from.

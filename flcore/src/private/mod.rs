@@ -7,7 +7,7 @@ mod programs;
 mod searches;
 mod terms;
 
-pub use crate::check::{Annotations, components};
+pub use crate::front::check::{Annotations, components};
 pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
 pub use hygiene::renamings;

@@ -4,12 +4,12 @@
 
 pub use std::option::Option::{None, Some};
 
+use crate::embed::{Builder, Program};
 pub use crate::machine::code::{Pc, Purpose};
-pub use crate::machine::flat::Glance;
-pub use crate::machine::native::{Computed, Context, Ended, Native, Plain};
-pub use crate::machine::registers::{Registers, Slots};
-pub use crate::machine::word::Word;
-use crate::{Builder, Program};
+pub use crate::machine::memory::word::Word;
+pub use crate::machine::run::native::{Computed, Context, Ended, Native, Plain};
+pub use crate::machine::run::registers::{Registers, Slots};
+pub use crate::machine::structure::evaluated::Glance;
 
 /// Rust source for the items of a module that imports all of this one, among them `static NATIVE: Native`.
 pub fn generate(program: &Program) -> String {

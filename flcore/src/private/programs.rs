@@ -1,7 +1,8 @@
 //! What `rules!` reads from a program while a crate compiles, and how it makes that program again later.
 
-use crate::check::Annotations;
-use crate::{Builder, Location, Program, Query, Span};
+use crate::embed::{Builder, Program, Query};
+use crate::front::check::Annotations;
+use crate::source::{Location, Span};
 
 /// The doc comments and derives.
 pub fn annotations(program: &Program) -> &Annotations {

@@ -1,6 +1,8 @@
 //! What the functions that `rules!` generates call, and switches for tests.
 
-use crate::{ConvertError, FromTerm, Query, Search, Term};
+use crate::convert::{ConvertError, FromTerm};
+use crate::embed::{Query, Search};
+use crate::term::Term;
 
 /// A search for the values of `query`, with `arguments` for its variables in order.
 pub fn call<T: FromTerm, const N: usize>(

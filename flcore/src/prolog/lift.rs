@@ -11,10 +11,10 @@ use indexmap::{IndexMap, IndexSet};
 use super::syntax::{Name, Names, Term, Variable};
 use super::system::{Alternative, Branch, Builtin, Callee, Constructor, Function, System, Tree, Value};
 use super::{Scheme, Simplifying};
-use crate::flat::{
+use crate::ir::flat::{
     self, Arithmetic, Case, Comparison, Expr, Flexibility, FunctionId, Literal, Primitive, VarId,
 };
-use crate::types::ConstructorId;
+use crate::ir::types::ConstructorId;
 
 type Locals = Vec<(Variable, Value)>;
 

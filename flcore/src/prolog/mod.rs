@@ -31,8 +31,9 @@ use syntax::{Clause, Term};
 use system::{Callee, System, Value};
 use translate::{Compiler, Mode};
 
+use crate::embed::Program;
+use crate::source::{Diagnostics, depth};
 use crate::term::bounds::show_message;
-use crate::{Diagnostics, Program, depth};
 
 /// The most arguments that SWI-Prolog allows a predicate.
 const MOST_ARGUMENTS: usize = 1024;

@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 
 use super::{Construct, Scheme, Simplifying, TranslateError, Translator};
-use crate::diagnostic::Problem;
-use crate::flat::{Expr, Function, FunctionId, Primitive};
-use crate::{Diagnostics, Program};
+use crate::embed::Program;
+use crate::ir::flat::{Expr, Function, FunctionId, Primitive};
+use crate::source::{Diagnostics, Problem};
 
 /// The scheme for `goal`, and the functions that it reaches in order of first mention.
 pub(super) fn survey(

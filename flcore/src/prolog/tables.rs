@@ -2,7 +2,7 @@
 
 use super::syntax::{Clause, Term};
 use super::system::System;
-use crate::types::{Constructor, ConstructorId};
+use crate::ir::types::{Constructor, ConstructorId};
 
 /// The text before, between and after the fields of a constructor in an answer.
 pub(super) fn shape(id: ConstructorId, constructor: &Constructor, arity: usize) -> Term {

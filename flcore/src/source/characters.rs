@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::char::compose;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::Span;
-use crate::diagnostic::Problem;
+use super::{Problem, Span};
 
 /// `text` in Unicode's normalization form C, in which Rust too compares names.
 pub(crate) fn composed(text: &str) -> Cow<'_, str> {

@@ -109,10 +109,10 @@ impl Configuration {
     /// number embeds those nearer to 0, and every number if it is beyond 16 or the computation is long.
     /// So every endless sequence has a member that embeds an earlier one.
     pub fn embeds(&self, other: &Self) -> bool {
-        let patience = 64 * (self.size() + other.size());
-        let mut embedder = Embedder { small: other, large: self, known: HashMap::new(), patience };
+        let work_left = 64 * (self.size() + other.size());
+        let mut embedder = Embedder { small: other, large: self, known: HashMap::new(), work_left };
         let answer = embedder.couples(other.graph.root, self.graph.root);
-        self.effort.fetch_add(patience - embedder.patience, Ordering::Relaxed);
+        self.effort.fetch_add(work_left - embedder.work_left, Ordering::Relaxed);
         answer
     }
 }
@@ -128,7 +128,7 @@ struct Embedder<'a> {
     large: &'a Configuration,
     known: HashMap<(NodeId, NodeId), bool>,
     /// The pairs that may still be looked at. After that the answer is yes, which only stops earlier.
-    patience: usize,
+    work_left: usize,
 }
 
 impl Embedder<'_> {
@@ -139,8 +139,8 @@ impl Embedder<'_> {
         if let Some(&known) = self.known.get(&(small, large)) {
             return known;
         }
-        let Some(patience) = self.patience.checked_sub(1) else { return true };
-        self.patience = patience;
+        let Some(work_left) = self.work_left.checked_sub(1) else { return true };
+        self.work_left = work_left;
         let node = &self.large.graph[large];
         let answer = self.couples(small, large)
             || !node.is_written && node.children.iter().any(|&child| self.embedded(small, child));

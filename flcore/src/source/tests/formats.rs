@@ -5,9 +5,10 @@ use std::{env, fs, process};
 use unicode_normalization::UnicodeNormalization;
 
 use super::utf16;
-use crate::narrowing::Trs;
-use crate::rec::Specification;
-use crate::{Diagnostics, Program, Source};
+use crate::embed::Program;
+use crate::rewriting::narrowing::Trs;
+use crate::rewriting::rec::Specification;
+use crate::source::{Diagnostics, Source};
 
 const RULES: &str = "\
 /// Größe, in 日本語.

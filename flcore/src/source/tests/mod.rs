@@ -1,5 +1,8 @@
 mod formats;
 
+use std::io;
+
+use super::read::MAX_BYTES;
 use super::*;
 
 const TEXT: &str = "größe() => \"日本 🦀\";\r\n";

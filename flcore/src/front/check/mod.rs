@@ -1,0 +1,148 @@
+//! From syntax to [rules](crate::rules): declarations first, then names, then types.
+//!
+//! Each stage goes on after a mistake, leaving in its place something that fits everywhere, so that
+//! one run reports every mistake once. A result with such a stand-in never leaves this module.
+
+mod annotations;
+mod attributes;
+mod functions;
+mod infer;
+mod order;
+mod report;
+mod resolve;
+mod scope;
+#[cfg(test)]
+mod tests;
+mod types;
+
+use std::sync::LazyLock;
+
+pub use self::annotations::Annotations;
+pub use self::order::components;
+use self::report::Report;
+use self::resolve::Resolver;
+use self::scope::Scope;
+use super::syntax;
+use super::syntax::ast::Item;
+use crate::ir::rules::{FunctionId, Goal, Module};
+use crate::ir::types::{Origin, Type};
+use crate::source::budget::Limits;
+use crate::source::depth::{no_room, with_room};
+use crate::source::{MAX_DEPTH, Problem, Source, Span, budget, overdraft};
+
+/// Stands for a type about which a mistake has been reported.
+const MISTAKEN: Type = Type::Parameter(u32::MAX);
+
+/// How text in the patterns of a large table is kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Texts {
+    Packed,
+    SpelledOut,
+}
+
+/// A checked program, with what it takes to check goals against it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Checked {
+    pub(crate) module: Module,
+    /// The depth of its deepest type, pattern or expression as written, for [`with_room`].
+    pub(crate) depth: usize,
+    /// Whether some text in a pattern is [packed](crate::rules::Packed).
+    pub(crate) is_packed: bool,
+    pub(crate) annotations: Annotations,
+    scope: Scope,
+}
+
+impl Checked {
+    /// The function that `name` means in the program.
+    pub(crate) fn function(&self, name: &str) -> Option<FunctionId> {
+        self.scope.functions.get(name).copied()
+    }
+}
+
+/// The items of all `sources`, and their syntax errors.
+pub(crate) fn parse(sources: &[Source]) -> (Vec<Item>, Vec<Problem>) {
+    let (mut items, mut problems) = (Vec::new(), Vec::new());
+    for (index, source) in (0..).zip(sources).take_while(|_| !budget::is_overdrawn()) {
+        let (parsed, found) = syntax::parse(index, source.text());
+        items.extend(parsed);
+        problems.extend(found);
+    }
+    (items, problems)
+}
+
+/// Checks `items` as one program, in which parsing found `problems`.
+///
+/// Only the parser limits the size of tuples and of parameter lists, so an item built from data must
+/// itself stay within [`crate::types::MAX_ARITY`].
+pub(crate) fn items(items: Vec<Item>, problems: Vec<Problem>, texts: Texts) -> Result<Checked, Vec<Problem>> {
+    static PRELUDE: LazyLock<Checked> = LazyLock::new(|| {
+        // The first program does not pay for it, or its count would differ from that of the next.
+        let checked = overdraft::within(Limits::NONE, Span::NOWHERE, || {
+            let (items, problems) = syntax::parse(Span::PRELUDE, Source::prelude().text());
+            extend(Checked::default(), items, problems, Origin::Prelude, Texts::SpelledOut)
+        });
+        checked.expect("the prelude is a valid program")
+    });
+    if budget::is_overdrawn() {
+        return Err(problems);
+    }
+    extend(PRELUDE.clone(), items, problems, Origin::Program, texts)
+}
+
+fn extend(
+    mut checked: Checked,
+    items: Vec<Item>,
+    mut problems: Vec<Problem>,
+    origin: Origin,
+    texts: Texts,
+) -> Result<Checked, Vec<Problem>> {
+    let deepest =
+        items.iter().map(|item| (item.depth(), item.name().map_or(Span::NOWHERE, |name| name.span)));
+    let (depth, span) = deepest.max().unwrap_or_default();
+    if depth > MAX_DEPTH {
+        problems.push(syntax::too_deep(span));
+        return Err(problems);
+    }
+    checked.depth = checked.depth.max(depth);
+    let pass = move || {
+        let mut report = Report::new(problems, &items);
+        types::declare(&mut checked, &items, origin, &mut report)?;
+        let written = functions::declare(&mut checked, &items, origin, &mut report);
+        let mut resolver = Resolver::new(&checked, &mut report, texts);
+        let definitions =
+            written.iter().map(|function| resolver.definition(function)).collect::<Result<_, _>>()?;
+        let is_packed = resolver.has_packed();
+        let accesses = resolver.into_accesses();
+        checked.is_packed = is_packed;
+        drop(items);
+        infer::definitions(&mut checked, definitions, &accesses, &mut report)?;
+        report.finish(checked)
+    };
+    with_room(depth, pass).unwrap_or_else(|| Err(no_room(span)))
+}
+
+/// Parses and checks a goal as source 0, and says how deep it is.
+pub(crate) fn goal(checked: &Checked, source: &Source) -> Result<(Goal, usize), Vec<Problem>> {
+    let written = syntax::parse_goal(source.text())?;
+    let (depth, span) = (written.depth(), written.span);
+    let pass = move || {
+        let mut report = Report::new(Vec::new(), &[]);
+        let mut resolver = Resolver::new(checked, &mut report, Texts::SpelledOut);
+        let mut goal = resolver.goal(&written);
+        let accesses = resolver.into_accesses();
+        // A misspelt function stands as a logic variable, whose one type would mislead.
+        if report.count() == 0 && !budget::is_overdrawn() {
+            infer::goal(checked, &mut goal, &accesses, &mut report);
+        }
+        overdraft::check(span, None)?;
+        report.finish((goal, depth))
+    };
+    with_room(depth, pass).unwrap_or_else(|| Err(no_room(span)))
+}
+
+/// Parses and checks `sources` as one program. Spans index `sources`.
+#[cfg(test)]
+pub(crate) fn program(sources: &[Source]) -> Result<Checked, Vec<Problem>> {
+    let (parsed, problems) = parse(sources);
+    items(parsed, problems, Texts::SpelledOut)
+}

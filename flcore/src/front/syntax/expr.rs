@@ -1,0 +1,325 @@
+//! The grammar of expressions, by precedence climbing.
+
+use super::ast::{Arm, Expr, ExprKind, Fields, Local, Name, Operator};
+use super::parser::{BRACES, PARENS, Parsed, Parser};
+use super::token::Kind;
+use crate::ir::rules::{Arithmetic, Comparison, Literal, Primitive};
+use crate::source::Problem;
+
+/// What `{` means after the name of a constructor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Brace {
+    OpensFields,
+    /// Directly after `if`, `match` or `narrow`.
+    OpensBody,
+}
+
+enum Grouping {
+    Left,
+    Right,
+    Never,
+}
+
+/// The operator that a token is, with its precedence. `?`, the loosest, is not binary.
+fn operator(kind: Kind) -> Option<(Operator, u8, Grouping)> {
+    let compare = |comparison| (Operator::Primitive(Primitive::Compare(comparison)), 3, Grouping::Never);
+    let compute =
+        |operation, level| (Operator::Primitive(Primitive::Arithmetic(operation)), level, Grouping::Left);
+    Some(match kind {
+        Kind::And => (Operator::Primitive(Primitive::Concurrent), 0, Grouping::Right),
+        Kind::OrOr => (Operator::Or, 1, Grouping::Right),
+        Kind::AndAnd => (Operator::And, 2, Grouping::Right),
+        Kind::Unify => (Operator::Primitive(Primitive::Unify), 3, Grouping::Never),
+        Kind::EqualEqual => compare(Comparison::Equal),
+        Kind::NotEqual => compare(Comparison::NotEqual),
+        Kind::Less => compare(Comparison::Less),
+        Kind::LessEqual => compare(Comparison::LessOrEqual),
+        Kind::Greater => compare(Comparison::Greater),
+        Kind::GreaterEqual => compare(Comparison::GreaterOrEqual),
+        Kind::PlusPlus => (Operator::Append, 4, Grouping::Right),
+        Kind::Plus => compute(Arithmetic::Add, 5),
+        Kind::Minus => compute(Arithmetic::Subtract, 5),
+        Kind::Star => compute(Arithmetic::Multiply, 6),
+        Kind::Slash => compute(Arithmetic::Divide, 6),
+        Kind::Percent => compute(Arithmetic::Remainder, 6),
+        _ => return None,
+    })
+}
+
+impl Parser<'_> {
+    pub(super) fn expr(&mut self) -> Parsed<Expr> {
+        self.choice(Brace::OpensFields)
+    }
+
+    fn choice(&mut self, brace: Brace) -> Parsed<Expr> {
+        self.nested(|parser| {
+            let start = parser.span();
+            let first = parser.binary(0, brace)?;
+            if parser.peek() != Kind::Question {
+                return Ok(first);
+            }
+            let mut alternatives = vec![first];
+            while parser.eat(Kind::Question) {
+                alternatives.push(parser.binary(0, brace)?);
+            }
+            parser.node(start, ExprKind::Choice(alternatives))
+        })
+    }
+
+    /// An expression whose operators have at least the precedence `loosest`.
+    fn binary(&mut self, loosest: u8, brace: Brace) -> Parsed<Expr> {
+        let start = self.span();
+        let mut left = self.unary(brace)?;
+        while let Some((found, level, grouping)) = operator(self.peek()).filter(|found| found.1 >= loosest) {
+            self.bump();
+            let right = match grouping {
+                Grouping::Right => self.nested(|parser| parser.binary(level, brace))?,
+                Grouping::Left | Grouping::Never => self.binary(level + 1, brace)?,
+            };
+            if let (Grouping::Never, Some((_, _, Grouping::Never))) = (grouping, operator(self.peek())) {
+                let problem = Problem::new(self.span(), "comparisons and `=:=` do not chain");
+                return self.fail(problem.help("write `a < b && b < c`, or add parentheses"));
+            }
+            left = self.node(start, ExprKind::Binary(found, Box::new([left, right])))?;
+        }
+        if self.peek() == Kind::Equal {
+            let problem = Problem::new(self.span(), "`=` is not an operator");
+            return self.fail(problem.help("write `=:=` to unify, `==` to compare, or `=>` before a result"));
+        }
+        Ok(left)
+    }
+
+    fn unary(&mut self, brace: Brace) -> Parsed<Expr> {
+        let form = match self.peek() {
+            Kind::Bang => ExprKind::Not,
+            Kind::Minus if !matches!(self.token(1).kind, Kind::Int(_)) => ExprKind::Negate,
+            _ => return self.postfix(brace),
+        };
+        let start = self.bump();
+        let operand = self.nested(|parser| parser.unary(brace))?;
+        self.node(start, form(Box::new(operand)))
+    }
+
+    fn postfix(&mut self, brace: Brace) -> Parsed<Expr> {
+        let start = self.span();
+        let mut expr = self.primary(brace)?;
+        loop {
+            let kind = match self.peek() {
+                Kind::OpenParen => ExprKind::Call(Box::new(expr), self.few(PARENS, "arguments", Self::expr)?),
+                Kind::Dot => ExprKind::Field(Box::new(expr), self.field_name()?),
+                _ => return Ok(expr),
+            };
+            expr = self.node(start, kind)?;
+        }
+    }
+
+    fn field_name(&mut self) -> Parsed<Name> {
+        self.bump();
+        if let Kind::Int(_) = self.peek() {
+            let help = "take a tuple apart with a pattern, or with `fst` and `snd`";
+            return self.fail(self.unexpected("the name of a field").help(help));
+        }
+        self.name_of(Kind::Lower, "the name of a field")
+    }
+
+    fn primary(&mut self, brace: Brace) -> Parsed<Expr> {
+        let start = self.span();
+        let kind = match self.peek() {
+            Kind::OpenParen => return self.parenthesized(Self::expr, ExprKind::Tuple),
+            Kind::OpenBrace => return self.block(),
+            Kind::If => return self.conditional(),
+            Kind::OpenBracket => self.list(Self::expr, ExprKind::List),
+            Kind::Upper => self.construction(brace),
+            Kind::Or | Kind::OrOr => return self.lambda(brace),
+            Kind::Match | Kind::Narrow => self.cases(),
+            _ => self.atom(),
+        }?;
+        self.node(start, kind)
+    }
+
+    fn atom(&mut self) -> Parsed<ExprKind> {
+        let kind = match self.peek() {
+            Kind::Lower => return Ok(ExprKind::Name(self.name().text)),
+            Kind::Int(_) | Kind::Minus => return self.integer().map(ExprKind::Literal),
+            Kind::Underscore => ExprKind::Fresh,
+            Kind::Char(value) => ExprKind::Literal(Literal::Char(value)),
+            Kind::Text(index) => ExprKind::Text(self.tokens.texts[index].clone()),
+            Kind::True => ExprKind::Bool(true),
+            Kind::False => ExprKind::Bool(false),
+            Kind::Let => {
+                let help = "`let` stands in a block, as in `{ let x = 1; x + x }`";
+                return self.fail(self.unexpected("an expression").help(help));
+            }
+            _ => return self.expected("an expression"),
+        };
+        self.bump();
+        Ok(kind)
+    }
+
+    fn construction(&mut self, brace: Brace) -> Parsed<ExprKind> {
+        let path = self.path()?;
+        let fields = match self.peek() {
+            Kind::OpenParen => Fields::Positional(self.separated(PARENS, Self::expr)?),
+            Kind::OpenBrace if brace == Brace::OpensFields => Fields::Named(
+                self.separated(BRACES, |parser| parser.named_field(Self::expr, ExprKind::Name))?,
+            ),
+            Kind::OpenBrace if matches!(self.token(2).kind, Kind::Colon | Kind::Comma) => {
+                let name = &path.name.text;
+                let message = format!("`{name} {{ .. }}` needs parentheses after `if`, `match` or `narrow`");
+                return self
+                    .fail(Problem::new(path.span(), message).help(format!("write `({name} {{ .. }})`")));
+            }
+            _ => Fields::Positional(Vec::new()),
+        };
+        Ok(ExprKind::Construct(path, fields))
+    }
+
+    fn lambda(&mut self, brace: Brace) -> Parsed<Expr> {
+        if self.peek() == Kind::Or {
+            return self.lambda_parameters(brace);
+        }
+        let start = self.bump();
+        let body = self.choice(brace)?;
+        self.node(start, ExprKind::Lambda(Vec::new(), Box::new(body)))
+    }
+
+    /// A lambda from its opening bar, which may be the second half of the `||` in `|x||y| x`.
+    fn lambda_parameters(&mut self, brace: Brace) -> Parsed<Expr> {
+        let start = self.bump();
+        let mut parameters = Vec::new();
+        while self.peek() != Kind::Or {
+            if self.peek() == Kind::OpenParen {
+                let help = "take it apart in the body, as in `|pair| { let (a, b) = pair; a + b }`";
+                return self.fail(self.unexpected("the name of a parameter").help(help));
+            }
+            let ignored = self.peek() == Kind::Underscore;
+            parameters.push(if ignored {
+                self.name()
+            } else {
+                self.name_of(Kind::Lower, "the name of a parameter")?
+            });
+            if !self.eat(Kind::Comma) {
+                break;
+            }
+        }
+        self.limit_arity(start, parameters.len(), "parameters")?;
+        let body = if self.peek() == Kind::OrOr {
+            self.nested(|parser| parser.lambda_parameters(brace))?
+        } else {
+            self.close(start, Kind::Or, "`,` or ")?;
+            self.choice(brace)?
+        };
+        self.node(start, ExprKind::Lambda(parameters, Box::new(body)))
+    }
+
+    fn conditional(&mut self) -> Parsed<Expr> {
+        let start = self.bump();
+        let condition = self.choice(Brace::OpensBody)?;
+        let then = self.block()?;
+        if !self.eat(Kind::Else) {
+            let problem = Problem::new(start, "this `if` has no `else`");
+            return self.fail(problem.help("add `else { fail() }` if there is no value otherwise"));
+        }
+        let otherwise = if self.peek() == Kind::If { self.nested(Self::conditional)? } else { self.block()? };
+        self.node(start, ExprKind::If(Box::new([condition, then, otherwise])))
+    }
+
+    /// `match` or `narrow`.
+    fn cases(&mut self) -> Parsed<ExprKind> {
+        let narrows = self.peek() == Kind::Narrow;
+        self.bump();
+        let subject = Box::new(self.choice(Brace::OpensBody)?);
+        let opening = self.expect(Kind::OpenBrace)?;
+        let mut arms = Vec::new();
+        while !matches!(self.peek(), Kind::CloseBrace | Kind::Semicolon | Kind::End) {
+            let pattern = self.pattern()?;
+            if narrows && self.peek() == Kind::If {
+                let problem = Problem::new(self.span(), "an arm of `narrow` cannot have a guard");
+                return self.fail(problem.help("use `match`, or test with `if` inside the arm"));
+            }
+            if self.peek() == Kind::Or {
+                return self.fail(self.unexpected("`=>`").help("give each pattern an arm of its own"));
+            }
+            let guard = self.guard()?;
+            self.fat_arrow()?;
+            arms.push(Arm { pattern, guard, body: self.expr()? });
+            if !self.eat(Kind::Comma) && self.previous().kind != Kind::CloseBrace {
+                break;
+            }
+        }
+        self.close(opening, Kind::CloseBrace, "`,` or ")?;
+        Ok(if narrows { ExprKind::Narrow(subject, arms) } else { ExprKind::Match(subject, arms) })
+    }
+
+    pub(super) fn guard(&mut self) -> Parsed<Option<Expr>> {
+        self.eat(Kind::If).then(|| self.expr()).transpose()
+    }
+
+    /// Takes `=>`, or reports what was plainly meant for it and goes on.
+    pub(super) fn fat_arrow(&mut self) -> Parsed<()> {
+        if matches!(self.peek(), Kind::Equal | Kind::Arrow) {
+            let problem =
+                self.unexpected("`=>`").help(format!("write `=>` in place of `{}`", self.written()));
+            self.problems.push(problem);
+            self.bump();
+            return Ok(());
+        }
+        self.expect(Kind::FatArrow).map(drop)
+    }
+
+    fn block(&mut self) -> Parsed<Expr> {
+        let opening = self.expect(Kind::OpenBrace)?;
+        let mut locals = Vec::new();
+        loop {
+            if self.eat(Kind::Let) {
+                locals.push(self.binding()?);
+            } else if self.at_free_statement() {
+                locals.push(self.free()?);
+            } else {
+                break;
+            }
+            self.expect(Kind::Semicolon)?;
+        }
+        let body = self.expr()?;
+        if (self.peek(), self.token(1).kind) == (Kind::Semicolon, Kind::CloseBrace) {
+            return self.fail(self.unexpected("`}`").help("a block ends with its value, so remove the `;`"));
+        }
+        self.close(opening, Kind::CloseBrace, "")?;
+        if locals.is_empty() { Ok(body) } else { self.node(opening, ExprKind::Block(locals, Box::new(body))) }
+    }
+
+    /// Only the `;` tells `free(x);` from a call of a function that is named `free`.
+    fn at_free_statement(&self) -> bool {
+        if self.written() != "free" || self.token(1).kind != Kind::OpenParen {
+            return false;
+        }
+        let is_listed = |kind| matches!(kind, Kind::Lower | Kind::Upper | Kind::Underscore | Kind::Comma);
+        let listed = (2..).take_while(|&ahead| is_listed(self.token(ahead).kind)).count();
+        (self.token(listed + 2).kind, self.token(listed + 3).kind) == (Kind::CloseParen, Kind::Semicolon)
+    }
+
+    pub(super) fn free(&mut self) -> Parsed<Local> {
+        let start = self.bump();
+        let names = self.separated(PARENS, |parser| parser.name_of(Kind::Lower, "the name of a variable"))?;
+        if names.is_empty() {
+            return self
+                .fail(Problem::new(self.since(start), "`free` needs at least one name, as in `free(x)`"));
+        }
+        Ok(Local::Free(names))
+    }
+
+    /// `pattern = expr`.
+    pub(super) fn binding(&mut self) -> Parsed<Local> {
+        if self.peek() == Kind::Lower && self.token(1).kind == Kind::OpenParen {
+            let problem = Problem::new(self.span(), "a local is a pattern, so it cannot have parameters");
+            return self.fail(problem.help(format!("write a function value: `{} = |x| ..`", self.written())));
+        }
+        let pattern = self.pattern()?;
+        if self.peek() == Kind::Colon {
+            return self
+                .fail(self.unexpected("`=`").help("the type of a local is inferred, so leave it out"));
+        }
+        self.expect(Kind::Equal)?;
+        Ok(Local::Let(pattern, self.expr()?))
+    }
+}

@@ -1,0 +1,278 @@
+//! Rules with their names resolved and their types checked: the form closest to what the user wrote.
+//!
+//! Named fields are positional here, and `++` is a call of the prelude's `append`.
+
+mod text;
+mod traversal;
+
+use std::sync::Arc;
+
+pub(crate) use self::text::Packed;
+use super::types::{ConstructorId, Declarations, Origin, Signature, Type, index_type};
+use crate::source::Span;
+
+index_type! {
+    /// An index into a module's functions. Rules and the flat form number them alike.
+    FunctionId
+}
+
+index_type! {
+    /// A variable of one rule, goal or flat function: an index into its table of names.
+    VarId
+}
+
+/// A checked program, the prelude included.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Module {
+    /// Its types and constructors.
+    pub declarations: Arc<Declarations>,
+    /// Indexed by [`FunctionId`].
+    pub functions: Vec<Function>,
+}
+
+/// A function and its rules.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Function {
+    /// Its name.
+    pub name: Arc<str>,
+    /// Its declared or inferred type.
+    pub signature: Signature,
+    /// What its signature and attributes say about it.
+    pub attributes: Attributes,
+    /// Its rules in source order, `#[simplify]` laws included. An `extern` function has none.
+    pub rules: Vec<Rule>,
+    /// Where it comes from.
+    pub origin: Origin,
+    /// The place of its name in the signature, or else in the first rule.
+    pub span: Span,
+}
+
+/// The marks on a function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attributes {
+    /// What the author says about overlapping rules.
+    pub overlap: Overlap,
+    /// `#[rigid]`: its patterns wait for a logic variable and never bind it.
+    pub rigid: bool,
+    /// `#[strict]`: its arguments are evaluated in full, from the left, before a rule is tried.
+    pub strict: bool,
+    /// `#[specialize]`: a hint that never changes an answer.
+    pub specialize: bool,
+    /// `pub fn`.
+    pub public: bool,
+    /// `extern fn`: the host implements it.
+    pub external: bool,
+}
+
+/// What the author says about a function's overlapping rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overlap {
+    /// Nothing.
+    #[default]
+    Unmarked,
+    /// `#[nondet]`: every rule that applies contributes.
+    Nondeterministic,
+    /// `#[confluent]`: the rules agree, so one that applies outright is enough.
+    Confluent,
+}
+
+/// `name(patterns) if guard => body where locals;`
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// One for each parameter. A variable that occurs twice has the same [`VarId`] both times.
+    pub patterns: Vec<Pattern>,
+    /// The `where` clause.
+    pub locals: Vec<Local>,
+    /// The written guard.
+    pub guard: Option<Expr>,
+    /// The right-hand side.
+    pub body: Expr,
+    /// Whether it is a `#[simplify]` law.
+    pub law: bool,
+    /// The name of each variable, indexed by [`VarId`]. Every binder has an identifier of its own.
+    pub variables: Vec<Arc<str>>,
+    /// The place of the left-hand side.
+    pub span: Span,
+}
+
+/// A checked goal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub(crate) struct Goal {
+    /// Its logic variables in order of first mention. Type parameters are shared with `result`.
+    pub unknowns: Vec<(VarId, Type)>,
+    /// The expression, with a `where` clause as an outer [`ExprKind::Block`].
+    pub body: Expr,
+    /// The type of its value.
+    pub result: Type,
+    /// The name of each variable, indexed by [`VarId`].
+    pub variables: Vec<Arc<str>>,
+}
+
+/// An item of a `where` clause or a block. It sees the locals before it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Local {
+    /// `pattern = expr`: lazy and shared.
+    Let(Pattern, Expr),
+    /// `free(x, y)`.
+    Free(Vec<VarId>),
+}
+
+/// A number or a character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Literal {
+    /// An `i64`.
+    Int(i64),
+    /// A `char`.
+    Char(char),
+}
+
+/// A pattern and its place.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pattern {
+    /// Its form.
+    pub kind: PatternKind,
+    /// Its place.
+    pub span: Span,
+}
+
+/// The forms of a pattern. Lists and text are nested [`ConstructorId::CONS`] cells.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum PatternKind {
+    /// `_`.
+    Wildcard,
+    /// A variable.
+    Var(VarId),
+    /// A number or a character.
+    Literal(Literal),
+    /// A constructor with all of its fields.
+    Construct(ConstructorId, Vec<Pattern>),
+    /// It never leaves the compiler.
+    #[doc(hidden)]
+    Text(Packed),
+}
+
+/// An expression and its place.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Expr {
+    /// Its form.
+    pub kind: ExprKind,
+    /// Its place.
+    pub span: Span,
+}
+
+/// The forms of an expression.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum ExprKind {
+    /// A variable.
+    Var(VarId),
+    /// `_`: a new logic variable.
+    Fresh,
+    /// A number or a character.
+    Literal(Literal),
+    /// A constructor with all of its fields, in declaration order.
+    Construct(ConstructorId, Vec<Expr>),
+    /// `[a, b, ..tail]` or text, kept flat so that length is not depth.
+    List(Vec<Expr>, Option<Box<Expr>>),
+    /// `expr.field`: the struct's constructor and the field's position.
+    Field(Box<Expr>, ConstructorId, usize),
+    /// A call with all of its arguments.
+    Call(FunctionId, Vec<Expr>),
+    /// A function's bare name.
+    Function(FunctionId),
+    /// `|x, y| body`.
+    Lambda(Vec<VarId>, Box<Expr>),
+    /// A call of a function value.
+    Apply(Box<Expr>, Vec<Expr>),
+    /// An operator that the machine implements. `-x` is `0 - x`.
+    Primitive(Primitive, Box<[Expr; 2]>),
+    /// `!a`.
+    Not(Box<Expr>),
+    /// `a && b`.
+    And(Box<[Expr; 2]>),
+    /// `a || b`.
+    Or(Box<[Expr; 2]>),
+    /// `a ? b ? c`, with two or more alternatives.
+    Choice(Vec<Expr>),
+    /// `if a { b } else { c }`.
+    If(Box<[Expr; 3]>),
+    /// `match`: the first arm that fits.
+    Match(Box<Expr>, Vec<Arm>),
+    /// `narrow`: arms as the rules of an unnamed function. They have no guards.
+    Narrow(Box<Expr>, Vec<Arm>),
+    /// `{ locals; expr }`.
+    Block(Vec<Local>, Box<Expr>),
+    /// `values(e)`.
+    Values(Box<Expr>),
+    /// `fail()`.
+    Fail,
+}
+
+/// An arm of `match` or `narrow`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Arm {
+    /// What it matches.
+    pub pattern: Pattern,
+    /// Its guard.
+    pub guard: Option<Expr>,
+    /// Its value.
+    pub body: Expr,
+}
+
+/// The binary operators that are not defined by rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Primitive {
+    /// `+`, `-`, `*`, `/` or `%`.
+    Arithmetic(Arithmetic),
+    /// `==`, `!=`, `<`, `<=`, `>` or `>=`.
+    Compare(Comparison),
+    /// `=:=`.
+    Unify,
+    /// `&`.
+    Concurrent,
+}
+
+/// An operator on `i64`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    /// `+`.
+    Add,
+    /// `-`.
+    Subtract,
+    /// `*`.
+    Multiply,
+    /// `/`.
+    Divide,
+    /// `%`.
+    Remainder,
+}
+
+/// A structural comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    /// `==`.
+    Equal,
+    /// `!=`.
+    NotEqual,
+    /// `<`.
+    Less,
+    /// `<=`.
+    LessOrEqual,
+    /// `>`.
+    Greater,
+    /// `>=`.
+    GreaterOrEqual,
+}

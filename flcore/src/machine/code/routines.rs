@@ -1,0 +1,185 @@
+//! The procedures that every program shares, written in bytecode so that they can be paused like any other.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::{Alternatives, Depth, Instruction, NO_SLOT, Op, Pc, Relation, Runtime, Shape, Slot};
+use crate::ir::rules::Comparison;
+use crate::machine::memory::word::Word;
+
+/// The most slots that a built-in procedure uses.
+pub(crate) const FRAME_SIZE: usize = 8;
+
+/// The entries of the built-in procedures, with the slots that each starts with.
+pub(crate) struct BuiltIn {
+    /// `[goal]`: the bottom of the main thread.
+    pub answer: Pc,
+    /// `[closure]`: the bottom of an inner search.
+    pub inner_answer: Pc,
+    /// `[]`: the end of a branch on which everything waits.
+    pub suspend: Pc,
+    /// `[]`.
+    pub fail: Pc,
+    /// `[x]`: evaluates `x`.
+    pub enter: Pc,
+    /// `[x]`: returns `x` as it is.
+    pub give: Pc,
+    /// `[closure]`: calls it with no arguments.
+    pub call: Pc,
+    /// `[piece, why]`: the code of a paused thunk.
+    pub resume: Pc,
+    /// `[x]`: evaluates a speculation that ran out of time, and notes that it has ended.
+    pub overdue: Pc,
+    /// `[a, b]`.
+    pub unify: Pc,
+    /// `[a, b]`.
+    pub order: Pc,
+    /// `[a, b, the order of the fields before them]`.
+    pub order_next: Pc,
+    /// `[x]`, for each [`Depth`].
+    pub normalize: [Pc; 3],
+    /// `[a, closure for b]`: `a & b`.
+    pub conjoin: Pc,
+    /// `[value of a, closure for b]`.
+    pub join: Pc,
+    /// `[value of a, value of b]`.
+    pub joined: Pc,
+    /// `[a]`: evaluates `a`, and narrows it to `true` or `false`.
+    pub boolean: Pc,
+    /// `[value of a, hole, whether false fails the branch]`: the end of the thread for the left side of `&`.
+    pub finish: Pc,
+    /// `[tests, closure that narrows, whether the tests cover all rules or a closure that starts over]`.
+    pub simplify: Pc,
+    /// The thread that tries the watches.
+    pub retry: Pc,
+    /// Gives the stale thunks their turns.
+    pub propagate: Pc,
+    /// Gives turns to thunks that nothing has asked for.
+    pub ahead: Pc,
+    /// One such turn.
+    pub deepen: Pc,
+    /// `[closure]`: `values`.
+    pub values: Pc,
+    /// `[stream]`: the rest of a list of values.
+    pub pull: Pc,
+    /// `[tuple of arguments, function]`: a call of an `extern` function.
+    pub call_host: Pc,
+    instructions: Vec<Instruction>,
+}
+
+impl BuiltIn {
+    pub fn range(&self) -> Range<Pc> {
+        Pc::range(&self.instructions)
+    }
+}
+
+#[inline]
+pub(crate) fn code() -> &'static BuiltIn {
+    static CODE: LazyLock<BuiltIn> = LazyLock::new(assemble);
+    &CODE
+}
+
+/// Room for all instructions, so that none moves once its address is taken.
+const CAPACITY: usize = 72;
+
+fn assemble() -> BuiltIn {
+    let mut instructions: Vec<Instruction> = Vec::with_capacity(CAPACITY);
+    // Each instruction comes with the number of live slots, which are always the first ones.
+    let mut procedure = |body: Vec<(Slot, Op)>| {
+        let entry = Pc::of(instructions.as_ptr().wrapping_add(instructions.len()));
+        assert!(instructions.len() + body.len() <= CAPACITY);
+        instructions.extend(body.into_iter().map(|(top, op)| Instruction {
+            op,
+            live: (1 << top) - 1,
+            top,
+            arity: top,
+        }));
+        entry
+    };
+    let runtime = Op::Runtime;
+    let tail_apply = || Op::Apply { dst: NO_SLOT, function: 0, args: [].into() };
+    let normalize = |depth, dst| Op::Normalize { depth, dst, src: 0 };
+    let booleans = Alternatives::new(vec![Shape::Word(Word::TRUE), Shape::Word(Word::FALSE)]);
+    let equal = Relation::new(Comparison::Equal);
+
+    let order_next = procedure(vec![
+        (3, Op::CompareWord { holds: equal, a: 2, other: 2, guess: 0, word: Word::ZERO }),
+        (2, Op::Order { dst: NO_SLOT, a: 0, b: 1 }),
+        (3, Op::Return { src: 2 }),
+    ]);
+    let conjoin = procedure(vec![(2, runtime(Runtime::Fork)), (2, runtime(Runtime::Join))]);
+    let values = procedure(vec![
+        (1, normalize(Depth::Captured, 1)),
+        (1, normalize(Depth::Ground, 1)),
+        (1, runtime(Runtime::Encapsulate)),
+        (1, runtime(Runtime::Pull)),
+    ]);
+    let pull = values.jump(3);
+    BuiltIn {
+        answer: procedure(vec![(1, normalize(Depth::Data, 1)), (1, runtime(Runtime::Answer))]),
+        inner_answer: procedure(vec![
+            (1, Op::Apply { dst: 0, function: 0, args: [].into() }),
+            (1, normalize(Depth::Captured, 1)),
+            (1, runtime(Runtime::Answer)),
+        ]),
+        suspend: procedure(vec![(0, runtime(Runtime::Suspend))]),
+        fail: procedure(vec![(0, Op::Fail)]),
+        enter: procedure(vec![(1, Op::Enter { src: 0 })]),
+        give: procedure(vec![(1, Op::Return { src: 0 })]),
+        call: procedure(vec![(1, tail_apply())]),
+        resume: procedure(vec![(2, runtime(Runtime::Resume))]),
+        overdue: procedure(vec![(1, Op::Evaluate { src: 0 }), (1, runtime(Runtime::ReturnOverdue))]),
+        unify: procedure(vec![(2, Op::Unify { dst: NO_SLOT, a: 0, b: 1, owns: true })]),
+        order: order_next.next(),
+        order_next,
+        normalize: [Depth::Data, Depth::Captured, Depth::Ground]
+            .map(|depth| procedure(vec![(1, normalize(depth, NO_SLOT))])),
+        conjoin,
+        join: conjoin.next(),
+        // `b` may be a variable that nothing has narrowed: `true && b` is `b`.
+        joined: procedure(vec![
+            (2, Op::Test0 { src: 1, other: 2, word: Word::FALSE }),
+            (0, Op::ReturnWord { word: Word::FALSE }),
+            (2, Op::Test0 { src: 0, other: -1, word: Word::TRUE }),
+            (2, Op::Enter { src: 1 }),
+        ]),
+        boolean: procedure(vec![
+            (1, Op::Test0 { src: 0, other: 2, word: Word::TRUE }),
+            (1, Op::Return { src: 0 }),
+            (1, Op::Narrow { src: 0, again: -2, alternatives: Box::new(booleans) }),
+            (1, Op::Return { src: 0 }),
+        ]),
+        finish: procedure(vec![(3, runtime(Runtime::Finish))]),
+        simplify: procedure(vec![
+            (3, Op::Move { dst: 3, src: 0 }),
+            (4, Op::Load { dst: 4, word: Word::ZERO }),
+            (5, runtime(Runtime::Turns)),
+            (6, runtime(Runtime::Watch)),
+            (2, Op::Apply { dst: 0, function: 1, args: [].into() }),
+            (1, tail_apply()),
+        ]),
+        retry: procedure(vec![
+            (6, runtime(Runtime::NextWatch)),
+            (5, runtime(Runtime::Turns)),
+            (6, Op::Goto { to: -2 }),
+        ]),
+        propagate: procedure(vec![(4, runtime(Runtime::Propagate))]),
+        ahead: procedure(vec![(5, runtime(Runtime::Ahead))]),
+        deepen: procedure(vec![(4, runtime(Runtime::Deepen))]),
+        values,
+        pull,
+        // A host function that yields many values falls through to `any_of` their lazy list.
+        call_host: procedure(vec![
+            (2, normalize(Depth::Captured, 2)),
+            (2, normalize(Depth::Ground, 2)),
+            (2, runtime(Runtime::CallHost)),
+            (1, Op::Test2 { src: 0, dst: 0, shape: Word::CONS.shape(), other: 5 }),
+            (2, Op::Try { other: 2, again: 0 }),
+            (1, Op::Return { src: 0 }),
+            (2, Op::Move { dst: 0, src: 1 }),
+            (1, Op::Goto { to: -4 }),
+            (0, Op::Fail),
+        ]),
+        instructions,
+    }
+}

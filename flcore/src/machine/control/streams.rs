@@ -1,0 +1,312 @@
+//! Lazy lists that come from outside the heap: those of `values(e)`, and of `extern` functions.
+//!
+//! An inner search is a machine of its own, which gets a copy of what `e` uses, or a [shelf](crate::machine::memory::shelf) with it.
+//! Each value is
+//! remembered with the rest of its stream, so the list is the same when backtracking reads it again.
+//! One loop drives all nested machines, so their depth takes nothing from the host's stack.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::ir::rules::FunctionId;
+use crate::machine::code::routines;
+use crate::machine::host::table::HostValue;
+use crate::machine::host::{Contained, Outcome, Values};
+use crate::machine::memory::room::{EXPORT_FACTOR, READ_FACTOR};
+use crate::machine::memory::shelf::Shelves;
+use crate::machine::memory::word::Word;
+use crate::machine::tentative::allowance::Allowance;
+use crate::machine::{Detached, Event, Lease, Limit, Limits, Machine, RuntimeError, Step, Stop};
+
+/// What the allocator and an `Arc` add to the blocks of an item.
+const ITEM_OVERHEAD: usize = 48;
+
+/// Compacting a machine of fewer bytes would only leave gaps that the allocator cannot fill.
+const LEAST_COMPACTED: usize = 6 << 10;
+
+/// The rest of a lazy list.
+pub(crate) struct Stream(Mutex<State>);
+
+#[derive(Default)]
+enum State {
+    Search(Box<Machine>),
+    /// Its machine is in a [`Nest`]. Copies of a machine share their streams, so that may be another thread's.
+    Running,
+    Host(Values),
+    Item {
+        value: Detached,
+        rest: Arc<Stream>,
+        _lease: Lease,
+    },
+    #[default]
+    End,
+    Suspended,
+    Failed(Contained<RuntimeError>),
+}
+
+impl Stream {
+    fn new(state: State) -> Arc<Self> {
+        Arc::new(Self(Mutex::new(state)))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Empties it, and adds the streams that it held to `orphans`.
+    fn disown(&mut self, orphans: &mut Vec<Arc<Self>>) {
+        match std::mem::take(self.0.get_mut().unwrap_or_else(PoisonError::into_inner)) {
+            State::Item { rest, .. } => orphans.push(rest),
+            State::Search(mut machine) => orphans.extend(machine.hosts.take_streams()),
+            _ => {}
+        }
+    }
+}
+
+/// Streams form long chains, which must not be dropped by recursion.
+impl Drop for Stream {
+    fn drop(&mut self) {
+        let mut orphans = Vec::new();
+        self.disown(&mut orphans);
+        while let Some(orphan) = orphans.pop() {
+            if let Some(mut stream) = Arc::into_inner(orphan) {
+                stream.disown(&mut orphans);
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Stream")
+    }
+}
+
+/// The inner searches that are running, outermost first, each out of the stream that it belongs to.
+#[derive(Default)]
+struct Nest {
+    levels: Vec<(Arc<Stream>, Box<Machine>)>,
+    /// The depths at which a machine waits for the next in a tentative evaluation. The root is at 0.
+    tentative: Vec<usize>,
+}
+
+impl Nest {
+    fn machine<'a>(&'a mut self, root: &'a mut Machine, depth: usize) -> &'a mut Machine {
+        if depth == 0 { root } else { &mut self.levels[depth - 1].1 }
+    }
+
+    /// Puts the machines below `depth` back into their streams.
+    fn unwind(&mut self, depth: usize) {
+        for (stream, machine) in self.levels.drain(depth..) {
+            *stream.state() = State::Search(machine);
+        }
+        while self.tentative.pop_if(|waiting| *waiting >= depth).is_some() {}
+    }
+
+    /// Notes a poll for each machine. If the turn of an outer one is over, it takes over again.
+    fn tick(&mut self, root: &mut Machine) {
+        for index in 0..self.tentative.len() {
+            let depth = self.tentative[index];
+            if self.machine(root, depth).tick() {
+                return self.unwind(depth);
+            }
+        }
+        self.machine(root, self.levels.len()).tick();
+    }
+}
+
+impl Machine {
+    /// Runs until there is something to report, or for about `slice` steps.
+    pub fn run(&mut self, limits: &Limits, slice: u64) -> Event {
+        let mut nest = Nest::default();
+        let (mut elapsed, mut since_tick) = (0, 0);
+        let event = loop {
+            let depth = nest.levels.len();
+            let machine = nest.machine(self, depth);
+            let start = machine.clock;
+            let event = machine.advance(limits);
+            elapsed += machine.clock - start;
+            // Many short inner searches must add up to a tick too.
+            since_tick += if depth == 0 { 0 } else { machine.clock - start + 1 };
+            let mut is_tick_due = false;
+            match event {
+                None => is_tick_due = machine.is_tick_due(),
+                Some(Event::Needs(stream)) => {
+                    let waits_tentatively = machine.is_tentative();
+                    let mut state = stream.state();
+                    match std::mem::replace(&mut *state, State::Running) {
+                        State::Search(mut inner) => {
+                            inner.unpark();
+                            nest.tentative.extend(waits_tentatively.then_some(depth));
+                            nest.levels.push((stream.clone(), inner));
+                        }
+                        State::Running => {
+                            drop(state);
+                            std::thread::yield_now();
+                            break Event::Yield;
+                        }
+                        advanced => *state = advanced,
+                    }
+                    continue;
+                }
+                // What an outer machine no longer needs may be all that is in the way.
+                Some(Event::Limit(Limit::Memory)) if depth > 0 && self.frees_memory(&mut nest, limits) => {}
+                Some(event @ Event::Limit(_)) => break event,
+                Some(event) => {
+                    let Some((stream, inner)) = nest.levels.pop() else { break event };
+                    *stream.state() = inner.into_state(event);
+                    nest.unwind(depth - 1);
+                }
+            }
+            if is_tick_due || since_tick > 2 * crate::machine::POLL_INTERVAL {
+                since_tick = 0;
+                nest.tick(self);
+                if elapsed >= slice.saturating_add(nest.levels.len() as u64 * 8) {
+                    break Event::Yield;
+                }
+            }
+        };
+        nest.unwind(0);
+        event
+    }
+
+    fn frees_memory(&mut self, nest: &mut Nest, limits: &Limits) -> bool {
+        let before = self.account().memory();
+        for depth in 0..nest.levels.len() {
+            let machine = nest.machine(self, depth);
+            if machine.footprint() > LEAST_COMPACTED {
+                _ = machine.compact();
+            }
+        }
+        // With less than this to spare, the search would do little else.
+        let total = self.lease.total_with(self.footprint());
+        total <= limits.usable_memory() / 8 * 7 && total + before / 16 < before
+    }
+
+    /// What the stream of an inner search becomes at an event.
+    fn into_state(mut self: Box<Self>, event: Event) -> State {
+        match event {
+            Event::Answer => {
+                let value = self.export(self.value());
+                self.abandon();
+                let lease = self.lease_for(&value);
+                let rest = if self.choices.is_empty() {
+                    State::End
+                } else {
+                    self.park();
+                    State::Search(self)
+                };
+                State::Item { value, rest: Stream::new(rest), _lease: lease }
+            }
+            Event::Suspended => State::Suspended,
+            Event::Error(error) => State::Failed(Contained::new(error)),
+            _ => State::End,
+        }
+    }
+
+    fn lease_for(&self, value: &Detached) -> Lease {
+        let mut lease = Lease::new(self.lease.account().clone());
+        let parts = value.image.words.capacity() * size_of::<Word>() + size_of_val(&value.hosts[..]);
+        lease.set(size_of::<Stream>() + ITEM_OVERHEAD + parts);
+        lease
+    }
+
+    /// [`Runtime::Encapsulate`](crate::machine::code::Runtime): turns the closure in slot 0, which has no
+    /// thunks or variables, into the stream of its values.
+    pub(in crate::machine) fn encapsulate(&mut self) -> Step {
+        self.defer_if_early()?;
+        self.afford_copying(&[self.slot(0)], EXPORT_FACTOR, Self::is_shelved)?;
+        let (data, uses_shelf) = self.export_inwards(self.slot(0));
+        let shelf = self.shelves.above.clone().filter(|_| uses_shelf);
+        let lent = shelf.as_ref().map(|shelf| shelf.lend(None));
+        self.fuel -= lent.as_ref().map_or(0, |(.., copied)| *copied as i64 / 64);
+        let heap = lent.map(|(words, floor, _)| (words, floor));
+        let mut inner = Self::blank(self.executable.clone(), self.account().clone(), heap);
+        inner.shelves = shelf.map(Shelves::on).unwrap_or_default();
+        inner.tentative.allowance = Allowance::new(self.tentative.allowance.is_lazy);
+        if let Some(words) = self.policy.stress {
+            inner.collect_every(words);
+        }
+        let closure = inner.unpack(&data);
+        inner.start(routines::code().inner_answer, [closure]);
+        self.fuel -= 1 + data.image.words.len() as i64 / 16;
+        let stream = self.add_stream(Stream::new(State::Search(inner)));
+        self.deliver(0, stream)
+    }
+
+    fn add_stream(&mut self, stream: Arc<Stream>) -> Word {
+        let word = self.hosts.add(HostValue::Stream(stream));
+        self.audit_due |= self.hosts.needs_sweep();
+        word
+    }
+
+    /// [`Runtime::Pull`](crate::machine::code::Runtime): returns the list for the stream in slot 0.
+    pub(in crate::machine) fn pull(&mut self) -> Step {
+        let HostValue::Stream(stream) = self.hosts.get(self.slot(0)).clone() else {
+            unreachable!("only a stream is pulled");
+        };
+        let mut state = stream.state();
+        if let State::Host(values) = &mut *state {
+            self.defer_if_early()?;
+            self.fuel -= crate::machine::HOST_CALL_STEPS;
+            *state = match values.next(&self.executable.interface) {
+                Some(Ok(value)) => {
+                    let lease = self.lease_for(&value);
+                    State::Item { value, rest: Stream::new(std::mem::take(&mut state)), _lease: lease }
+                }
+                Some(Err(error)) => State::Failed(Contained::new(error)),
+                None => State::End,
+            };
+        }
+        match &*state {
+            State::Search(_) | State::Running => {
+                self.defer_if_early()?;
+                Err(self.report(Event::Needs(stream.clone())))
+            }
+            State::Item { value, rest, .. } => {
+                self.afford_heap(value.image.words.len())?;
+                self.fuel -= value.image.words.len() as i64 / 16;
+                let (head, rest) = (self.unpack(value), self.add_stream(rest.clone()));
+                let tail = self.heap.put(Word::REFERENCE, [routines::code().pull.to_thunk(), rest]);
+                let list = self.heap.cons(head, tail);
+                self.leave(list)
+            }
+            State::End | State::Host(_) => self.leave(Word::NIL),
+            State::Suspended => {
+                let never = self.heap.variable();
+                Err(self.wait_for(never))
+            }
+            State::Failed(error) => {
+                self.commit()?;
+                Err(self.report(Event::Error(RuntimeError::clone(error))))
+            }
+        }
+    }
+
+    /// [`Runtime::CallHost`](crate::machine::code::Runtime): slots `[tuple of ground arguments, function]`. For
+    /// many values, it goes on with their lazy list in slot 0.
+    pub(in crate::machine) fn call_host(&mut self) -> Step {
+        self.defer_if_early()?;
+        let (tuple, function) = (self.slot(0), FunctionId::new(self.slot(1).as_count()));
+        let arguments: Vec<Word> =
+            (0..tuple.field_count()).map(|index| self.heap.field(tuple, index)).collect();
+        self.afford_copying(&arguments, READ_FACTOR, |_, _| false)?;
+        let arguments = self.read(&arguments);
+        self.fuel -= crate::machine::HOST_CALL_STEPS;
+        let state = match self.executable.interface.call(function, &arguments) {
+            Ok(Outcome::One(value)) => {
+                self.afford_heap(value.image.words.len())?;
+                let value = self.unpack(&value);
+                self.audit_due |= self.hosts.needs_sweep();
+                return self.leave(value);
+            }
+            Ok(Outcome::None) => return Err(Stop::Fail),
+            Ok(Outcome::Many(values)) => State::Host(values),
+            // As a stream, the error can wait for its turn without a second call.
+            Err(error) => State::Failed(Contained::new(error)),
+        };
+        let stream = self.add_stream(Stream::new(state));
+        let list = self.heap.put(Word::REFERENCE, [routines::code().pull.to_thunk(), stream]);
+        self.deliver(0, list)
+    }
+}

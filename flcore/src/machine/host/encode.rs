@@ -1,0 +1,331 @@
+//! Checks terms against the types of a program, and lays them out for a machine's heap.
+//!
+//! The expected type settles which constructor a name means. Where the type is still open, the first
+//! value fixes it for all later ones.
+
+use std::collections::HashMap;
+
+use super::types::{Form, Ty, Types};
+use super::{Contained, Interface};
+use crate::convert::ConvertError;
+use crate::ir::types::{ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
+use crate::machine::memory::word::{Kind, Word};
+use crate::machine::{Detached, HostValue, MOST_WORDS};
+use crate::term::{BuiltIn, Symbol, Term, Var, View};
+
+/// Room for up to this many words is made before a value is walked. A larger one may be mostly shared.
+const FIRST_WORDS: usize = 256;
+
+/// Values that are encoded together, and so share their type parameters and variables.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Encoder {
+    types: Types,
+    variables: HashMap<Var, Word>,
+    pub data: Detached,
+}
+
+/// A constructor whose fields are being encoded.
+struct Open<'t> {
+    symbol: &'t Symbol,
+    fields: &'t [Term],
+    constructor: ConstructorId,
+    ty: Ty,
+    node: Word,
+    /// The number of fields that have been started.
+    started: usize,
+    /// For a list cell, the number of items before it.
+    skipped: usize,
+}
+
+impl Encoder {
+    /// An encoder for values of these types, whose parameters are unknown.
+    pub fn new<'a>(types: impl Iterator<Item = &'a Type>) -> (Self, Vec<Ty>) {
+        let (mut encoder, mut parameters) = (Self::default(), Vec::new());
+        let types = types.map(|declared| encoder.types.instantiate(declared, &mut parameters)).collect();
+        (encoder, types)
+    }
+
+    pub fn single(interface: &Interface, declared: &Type, term: &Term) -> Result<Detached, ConvertError> {
+        if let (Type::Int, View::Int(value)) = (declared, term.view()) {
+            let mut data = Detached::default();
+            data.image.root = integer(&mut data, value);
+            return Ok(data);
+        }
+        let (mut encoder, types) = Self::new([declared].into_iter());
+        encoder.data.image.root = encoder.encode(interface, types[0], term)?;
+        Ok(encoder.data)
+    }
+
+    pub fn variable(&mut self) -> Word {
+        self.data.image.put(Word::REFERENCE, &[Word::UNBOUND])
+    }
+
+    pub fn encode(&mut self, interface: &Interface, ty: Ty, term: &Term) -> Result<Word, ConvertError> {
+        let (mut open, mut shared) = (Vec::new(), HashMap::new());
+        self.data.image.words.reserve(usize::from(term.weight() - 1).min(FIRST_WORDS));
+        let root = self.visit(interface, ty, term, &mut open, &mut shared)?;
+        while let Some(parent) = open.last_mut() {
+            if self.data.image.words.len() > MOST_WORDS {
+                return Err(ConvertError::unfit("the value is larger than any search can hold".to_owned()));
+            }
+            let index = parent.started;
+            if index == parent.fields.len() {
+                open.pop();
+                continue;
+            }
+            parent.started += 1;
+            if parent.constructor == ConstructorId::CONS && index == 1 {
+                self.scalar_items(interface, parent);
+            }
+            let (position, field_type) = self.field(interface, parent, index);
+            let (field, place) = (&parent.fields[index], parent.node.address() - 1 + position);
+            if let Some(word) = self.scalar(field_type, field) {
+                self.data.image.words[place] = word;
+                continue;
+            }
+            // A list's cells replace each other, so its length takes no room here.
+            let is_rest =
+                parent.constructor == ConstructorId::CONS && index == 1 && field.as_cons().is_some();
+            let skipped = if is_rest { open.pop().map_or(0, |cell| cell.skipped + 1) } else { 0 };
+            let depth = open.len();
+            match self.visit(interface, field_type, field, &mut open, &mut shared) {
+                Ok(word) => self.data.image.words[place] = word,
+                Err(error) => {
+                    return Err(open.iter().rev().fold(error, |error, parent| parent.locate(error)));
+                }
+            }
+            open.get_mut(depth).into_iter().for_each(|cell| cell.skipped = skipped);
+        }
+        Ok(root)
+    }
+
+    /// Moves on from a list's cell whose item is done, past the numbers or characters that follow.
+    fn scalar_items(&mut self, interface: &Interface, cell: &mut Open) {
+        let item_type = self.field(interface, cell, 0).1;
+        while let rest = &cell.fields[1]
+            && let Some((item, _)) = rest.as_cons()
+            && rest.identity().is_none()
+            && let Some(word) = self.scalar(item_type, item)
+        {
+            let next = self.data.image.put(Word::CONS, &[word, Word::ZERO]);
+            self.data.image.words[cell.node.address()] = next;
+            (cell.node, cell.fields, cell.skipped) = (next, rest.arguments(), cell.skipped + 1);
+        }
+    }
+
+    /// The word for a number or a character, if that is what is expected.
+    #[inline(always)]
+    fn scalar(&mut self, ty: Ty, term: &Term) -> Option<Word> {
+        match (term.view(), self.types.resolve(ty).1) {
+            (View::Int(value), Form::Int) => Some(integer(&mut self.data, value)),
+            (View::Char(value), Form::Char) => Some(Word::char(value)),
+            _ => None,
+        }
+    }
+
+    /// The declared position and the type of a term's field.
+    fn field(&mut self, interface: &Interface, parent: &Open, index: usize) -> (usize, Ty) {
+        match self.types.resolve(parent.ty).1 {
+            Form::List(item) => (index, [*item, parent.ty][index]),
+            Form::Tuple(parts) => (index, parts[index]),
+            Form::Named(_, arguments) => {
+                let declared = &interface.declarations.constructors[parent.constructor.index()];
+                let named = || {
+                    declared
+                        .field_names
+                        .as_ref()?
+                        .iter()
+                        .position(|name| Some(name) == parent.symbol.fields().map(|names| &names[index]))
+                };
+                let position = named().unwrap_or(index);
+                (position, self.types.instantiate(&declared.fields[position], &mut arguments.to_vec()))
+            }
+            _ => unreachable!("no other type has constructors with fields"),
+        }
+    }
+
+    /// The word for a term. If it has fields, they are left to the caller in `open`.
+    fn visit<'t>(
+        &mut self,
+        interface: &Interface,
+        ty: Ty,
+        term: &'t Term,
+        open: &mut Vec<Open<'t>>,
+        shared: &mut HashMap<usize, Vec<(Ty, Word)>>,
+    ) -> Result<Word, ConvertError> {
+        if let View::Var(var) = term.view() {
+            let word = self.variables.get(&var).copied().unwrap_or_else(|| self.variable());
+            self.variables.insert(var, word);
+            return Ok(word);
+        }
+        let earlier =
+            term.identity().and_then(|identity| shared.get(&identity)).map_or(&[][..], Vec::as_slice);
+        if let Form::Unknown(unknown) = *self.types.resolve(ty).1 {
+            let solution = match earlier.first() {
+                Some(&(solution, _)) => solution,
+                None => self.infer(interface, term)?,
+            };
+            self.types.solve(unknown, solution);
+        }
+        if let Some(word) = self.scalar(ty, term) {
+            return Ok(word);
+        }
+        let (ty, form) = self.types.resolve(ty);
+        if let Some(&(_, word)) = earlier.iter().find(|earlier| earlier.0 == ty) {
+            return Ok(word);
+        }
+        let mismatch = |reason: &str| {
+            ConvertError::expected_in_rules(
+                &self.types.describe(ty, &interface.declarations, 0),
+                term,
+                reason,
+            )
+        };
+        let (symbol, fields) = match (term.view(), form) {
+            (View::Opaque(value), form) if opaque_name(interface, form) == Some(value.type_name()) => {
+                self.data.hosts.push(HostValue::Opaque(Contained::new(value.clone())));
+                return Ok(Word::HOST.at(self.data.hosts.len() - 1));
+            }
+            (View::App(symbol, fields), _) => (symbol, fields),
+            (View::Function, _) => return Err(mismatch("a function cannot be passed to rules as a value")),
+            _ => return Err(mismatch("")),
+        };
+        let constructor = match (symbol.built_in(), form, fields.len()) {
+            (Some(BuiltIn::False), Form::Bool, 0) => ConstructorId::FALSE,
+            (Some(BuiltIn::True), Form::Bool, 0) => ConstructorId::TRUE,
+            (Some(BuiltIn::Nil), Form::List(_), 0) => ConstructorId::NIL,
+            (Some(BuiltIn::Cons), Form::List(_), 2) => ConstructorId::CONS,
+            (Some(BuiltIn::Tuple), Form::Tuple(parts), count)
+                if parts.len() == count && count <= MAX_ARITY =>
+            {
+                ConstructorId::TUPLE
+            }
+            (None, Form::Named(owner, _), count) => {
+                declared(interface, *owner, symbol, count).map_err(|reason| mismatch(&reason))?
+            }
+            _ => return Err(mismatch("")),
+        };
+        let shape = Word::constructor(constructor, fields.len());
+        if fields.is_empty() {
+            return Ok(shape);
+        }
+        let words = &mut self.data.image.words;
+        let node = shape.at(words.len() + 1);
+        fields.iter().for_each(|_| words.push(Word::ZERO));
+        open.push(Open { symbol, fields, constructor, ty, node, started: 0, skipped: 0 });
+        if let Some(identity) = term.identity() {
+            shared.entry(identity).or_default().push((ty, node));
+        }
+        Ok(node)
+    }
+
+    /// The outermost form of a term's type, with unknown parts.
+    fn infer(&mut self, interface: &Interface, term: &Term) -> Result<Ty, ConvertError> {
+        let types = &interface.declarations.types;
+        let form = match term.view() {
+            View::Int(_) => Form::Int,
+            View::Char(_) => Form::Char,
+            View::Var(_) | View::Function => Form::Function,
+            View::Opaque(value) => {
+                let name = value.type_name();
+                match types
+                    .iter()
+                    .position(|declared| declared.kind == TypeKind::Extern && *declared.name == *name)
+                {
+                    Some(index) => Form::Named(TypeId::new(index), [].into()),
+                    None => Form::Foreign(name.into()),
+                }
+            }
+            View::App(symbol, fields) => match symbol.built_in() {
+                Some(BuiltIn::False | BuiltIn::True) => Form::Bool,
+                Some(BuiltIn::Nil | BuiltIn::Cons) => Form::List(self.types.unknown()),
+                Some(BuiltIn::Tuple) => Form::Tuple(self.types.unknowns(fields.len())),
+                None => {
+                    let owner = owner_of(interface, symbol)?;
+                    Form::Named(owner, self.types.unknowns(types[owner.index()].generics.len()))
+                }
+            },
+        };
+        Ok(self.types.intern(form))
+    }
+}
+
+impl Open<'_> {
+    /// Adds the step to the current field to an error's path.
+    fn locate(&self, error: ConvertError) -> ConvertError {
+        match (self.constructor, self.started - 1) {
+            (ConstructorId::CONS, 0) => error.in_item(self.skipped),
+            (ConstructorId::CONS, _) => error.in_tail(self.skipped + 1),
+            (_, index) => error.in_field(self.symbol, index),
+        }
+    }
+}
+
+fn integer(data: &mut Detached, value: i64) -> Word {
+    Word::small(value).unwrap_or_else(|| data.image.put(Word::object(Kind::Big, 2), &Word::halves(value)))
+}
+
+fn opaque_name<'a>(interface: &'a Interface, form: &'a Form) -> Option<&'a str> {
+    match form {
+        Form::Foreign(name) => Some(name),
+        Form::Named(id, _) => Some(&interface.declarations.types[id.index()])
+            .filter(|declared| declared.kind == TypeKind::Extern)
+            .map(|declared| &*declared.name),
+        _ => None,
+    }
+}
+
+/// The one type that has this constructor. The program's own types shadow the prelude's.
+fn owner_of(interface: &Interface, symbol: &Symbol) -> Result<TypeId, ConvertError> {
+    let declarations = &interface.declarations;
+    let declaration = |owner: TypeId| &declarations.types[owner.index()];
+    let mut owners = (interface.constructors_named(symbol.name()).iter().rev())
+        .filter_map(|constructor| declarations.constructors[constructor.index()].owner)
+        .filter(|&owner| symbol.owner().is_none_or(|name| *declaration(owner).name == *name));
+    let name = symbol.name();
+    match (owners.next(), owners.next()) {
+        (Some(a), Some(b)) if declaration(a).origin == declaration(b).origin => {
+            let (a, b) = (&declaration(a).name, &declaration(b).name);
+            Err(ConvertError::unfit(format!("`{name}` is a constructor of both `{b}` and `{a}`; say which")))
+        }
+        (Some(owner), _) => Ok(owner),
+        (None, _) => Err(ConvertError::unfit(match symbol.owner() {
+            Some(owner) => format!("the rules declare no type `{owner}` with a constructor `{name}`"),
+            None => format!("the rules declare no constructor `{name}`"),
+        })),
+    }
+}
+
+/// The constructor of `owner` that a symbol with `count` fields means, or why there is none.
+fn declared(
+    interface: &Interface,
+    owner: TypeId,
+    symbol: &Symbol,
+    count: usize,
+) -> Result<ConstructorId, String> {
+    let declarations = &interface.declarations;
+    if symbol.owner().is_some_and(|name| *declarations.types[owner.index()].name != *name) {
+        return Err(String::new());
+    }
+    let name = symbol.name();
+    let mut candidates =
+        interface.constructors_named(name).iter().map(|&id| (id, &declarations.constructors[id.index()]));
+    let (id, constructor) = (candidates.find(|(_, constructor)| constructor.owner == Some(owner)))
+        .ok_or_else(|| format!("the rules give that type no constructor `{name}`"))?;
+    if let (Some(given), Some(wanted)) = (symbol.fields(), &constructor.field_names) {
+        if let Some(missing) = wanted.iter().find(|field| !given.contains(field)) {
+            return Err(format!("the field `{missing}` is missing"));
+        }
+        if let Some(extra) = given.iter().find(|field| !wanted.contains(field)) {
+            return Err(format!("in the rules, `{name}` has no field `{extra}`"));
+        }
+    }
+    let wanted = constructor.fields.len();
+    if count != wanted || symbol.fields().is_some_and(|names| names.len() != wanted) {
+        return Err(format!(
+            "in the rules, `{name}` has {wanted} field{}",
+            if wanted == 1 { "" } else { "s" }
+        ));
+    }
+    Ok(id)
+}

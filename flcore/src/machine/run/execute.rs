@@ -1,0 +1,196 @@
+//! The instructions, and the cases of instructions, that are too rare for the inner loop.
+
+use crate::ir::rules::Arithmetic;
+use crate::machine::code::{Image, NO_SLOT, Offset, Op, Pc, Purpose, Relation, Runtime, Slot};
+use crate::machine::memory::word::{Kind, Word};
+use crate::machine::{Fault, Machine, Step};
+
+impl Machine {
+    /// Runs the current instruction, on which the inner loop has given up.
+    #[inline(never)]
+    pub(in crate::machine) fn execute(&mut self) -> Step {
+        match self.pc.get().op {
+            Op::Build { dst, cache, ref image } => {
+                if self.constants.get(cache as usize).is_none_or(|&word| word == Word::ZERO) {
+                    self.afford_heap(image.words.len())?;
+                }
+                let constant = self.constant(cache as usize, image);
+                self.deliver(dst, constant)
+            }
+            Op::Construct { dst, shape, ref args } => self.pack(dst, Word(shape.into()), None, args),
+            Op::Thunk { dst, ref target } => self.thunk(dst, target.entry, &target.args),
+            Op::Closure { dst, ref target } => {
+                let shape = Word::object(Kind::Closure, 1 + target.args.len());
+                self.pack(dst, shape, Some(target.entry.to_word()), &target.args)
+            }
+            Op::Call { dst, ref target } => {
+                self.gather(&target.args);
+                self.push_unless_tail(dst);
+                self.call(target.entry)
+            }
+            Op::Speculate6 { dst, count, ref args, entry } => {
+                self.speculate(dst, entry, &args[..count.into()])
+            }
+            Op::Speculate { dst, ref target } => self.speculate(dst, target.entry, &target.args),
+            Op::Probe { purpose, src, site, stuck, fails } => self.probe(src, purpose, site, [stuck, fails]),
+            Op::Ripen { src, .. } => self.ripen(self.slot(src)),
+            Op::Switch { src, other, ref table } => {
+                let target = self.heap.as_integer(self.slot(src)).and_then(|key| table.get(key));
+                self.jump(target.unwrap_or(other))
+            }
+            Op::Apply { dst, function, ref args } => {
+                self.apply(dst, self.heap.resolve(self.slot(function)), args)
+            }
+            Op::Narrow { .. } => self.narrow(),
+            Op::Wait { src, again } => match self.heap.resolve(self.slot(src)) {
+                variable if variable.is_reference() => Err(self.wait_at(variable, self.pc.jump(again))),
+                _ => self.jump(again),
+            },
+            Op::Add { dst, a, b, .. } => self.arithmetic(Arithmetic::Add, dst, a, b),
+            Op::Subtract { dst, a, b, .. } => self.arithmetic(Arithmetic::Subtract, dst, a, b),
+            Op::Arithmetic { operator, dst, a, b, .. } => self.arithmetic(operator, dst, a, b),
+            Op::AddWord { dst, a, word, .. } => {
+                let (value, _) = self.demand_both(a, a)?;
+                self.compute(Arithmetic::Add, dst, value, word)
+            }
+            Op::Compare { general, .. } => self.jump(general),
+            Op::CompareWord { holds, a, other, word, .. } => self.compare_with_atom(holds, a, other, word),
+            Op::Order { dst, a, b } => self.order(dst, self.slot(a), self.slot(b)),
+            Op::Normalize { depth, dst, src } => self.normalize(depth, dst, self.slot(src)),
+            Op::Runtime(operation) => match operation {
+                Runtime::Answer => self.answer(),
+                Runtime::Suspend => self.suspend(),
+                Runtime::Resume => self.resume(),
+                Runtime::ReturnOverdue => self.return_overdue(),
+                Runtime::Fork => self.fork(),
+                Runtime::Join => self.join(),
+                Runtime::Finish => self.finish(),
+                Runtime::Turns => self.turns(),
+                Runtime::Watch => self.watch(),
+                Runtime::NextWatch => self.next_watch(),
+                Runtime::Propagate => self.propagate(),
+                Runtime::Ahead => self.next_turn_ahead(),
+                Runtime::Deepen => self.deepen(),
+                Runtime::Encapsulate => self.encapsulate(),
+                Runtime::CallHost => self.call_host(),
+                Runtime::Pull => self.pull(),
+            },
+            ref op => unreachable!("the inner loop handles all of {op:?}"),
+        }
+    }
+
+    pub(in crate::machine) fn jump(&mut self, offset: Offset) -> Step {
+        self.pc = self.pc.jump(offset);
+        Ok(())
+    }
+
+    fn constant(&mut self, cache: usize, image: &Image) -> Word {
+        if cache == 0 {
+            return self.load(image, &[]);
+        }
+        if self.constants.len() <= cache {
+            self.constants.resize(cache + 1, Word::ZERO);
+        }
+        if self.constants[cache] == Word::ZERO {
+            self.constants[cache] = self.load(image, &[]);
+            self.heap.kept = self.heap.top;
+            self.set_fence();
+        }
+        self.constants[cache]
+    }
+
+    fn pack(&mut self, dst: Slot, shape: Word, header: Option<Word>, args: &[Slot]) -> Step {
+        let address = self.heap.allocate(usize::from(header.is_some()) + args.len());
+        let fields =
+            header.into_iter().chain(args.iter().map(|&slot| self.stack[self.fp + usize::from(slot)]));
+        self.heap.words[address..self.heap.top]
+            .iter_mut()
+            .zip(fields)
+            .for_each(|(place, word)| *place = word);
+        self.deliver(dst, shape.at(address))
+    }
+
+    fn thunk(&mut self, dst: Slot, entry: Pc, args: &[Slot]) -> Step {
+        self.pack(dst, Word::REFERENCE, Some(entry.to_thunk()), args)
+    }
+
+    /// Reads the arguments of a call before its frame overwrites them.
+    #[inline(always)]
+    fn gather(&mut self, args: &[Slot]) {
+        self.arguments.clear();
+        self.arguments.extend(args.iter().map(|&slot| self.stack[self.fp + usize::from(slot)]));
+    }
+
+    /// Starts a procedure in the current frame, on the gathered arguments.
+    #[inline(always)]
+    fn call(&mut self, entry: Pc) -> Step {
+        for (index, &argument) in self.arguments.iter().enumerate() {
+            self.stack[self.fp + index] = argument;
+        }
+        self.pc = entry;
+        self.fuel -= 1;
+        Ok(())
+    }
+
+    fn speculate(&mut self, dst: Slot, entry: Pc, args: &[Slot]) -> Step {
+        debug_assert_ne!(dst, NO_SLOT);
+        if let Some(left) = self.tentative.allowance.skip.checked_sub(1) {
+            self.tentative.allowance.skip = left;
+            return self.thunk(dst, entry, args);
+        }
+        self.gather(args);
+        self.push_mark(self.pc.next(), dst, 0, Purpose::Argument.flags(false));
+        self.call(entry)
+    }
+
+    /// [`Op::Apply`] on a value or an unbound variable.
+    fn apply(&mut self, dst: Slot, closure: Word, args: &[Slot]) -> Step {
+        if closure.is_reference() {
+            return Err(self.wait_for(closure));
+        }
+        if !closure.is(Kind::Closure) {
+            return Err(self.raise(Fault::IllTyped));
+        }
+        let entry = Pc::from_word(self.heap.field(closure, 0));
+        if usize::from(entry.get().arity) != args.len() + closure.size() - 1 {
+            return Err(self.raise(Fault::IllTyped));
+        }
+        self.gather(args);
+        self.arguments.extend((1..closure.size()).map(|index| self.heap.field(closure, index)));
+        self.push_unless_tail(dst);
+        self.call(entry)
+    }
+
+    fn arithmetic(&mut self, operator: Arithmetic, dst: Slot, a: Slot, b: Slot) -> Step {
+        let (a, b) = self.demand_both(a, b)?;
+        self.compute(operator, dst, a, b)
+    }
+
+    fn compute(&mut self, operator: Arithmetic, dst: Slot, a: Word, b: Word) -> Step {
+        let (Some(a), Some(b)) = (self.heap.as_integer(a), self.heap.as_integer(b)) else {
+            return Err(self.raise(Fault::IllTyped));
+        };
+        let result = match operator {
+            Arithmetic::Divide | Arithmetic::Remainder if b == 0 => {
+                return Err(self.raise(Fault::DivisionByZero));
+            }
+            Arithmetic::Add => a.checked_add(b),
+            Arithmetic::Subtract => a.checked_sub(b),
+            Arithmetic::Multiply => a.checked_mul(b),
+            Arithmetic::Divide => a.checked_div(b),
+            Arithmetic::Remainder => a.checked_rem(b),
+        };
+        let Some(result) = result else { return Err(self.raise(Fault::Overflow)) };
+        let result = self.heap.integer(result);
+        self.deliver(dst, result)
+    }
+
+    fn compare_with_atom(&mut self, holds: Relation, a: Slot, other: Offset, atom: Word) -> Step {
+        let (value, _) = self.demand_both(a, a)?;
+        let ordering = match self.heap.as_integer(value) {
+            Some(value) => value.cmp(&atom.as_small()),
+            None => value.shape().cmp(&atom.shape()),
+        };
+        self.jump(if holds.admits(ordering) { 1 } else { other })
+    }
+}

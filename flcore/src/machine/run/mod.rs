@@ -1,0 +1,7 @@
+//! Running instructions, interpreted or native.
+
+mod dispatch;
+mod execute;
+pub(crate) mod native;
+pub(crate) mod registers;
+mod shortcuts;

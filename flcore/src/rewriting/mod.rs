@@ -1,0 +1,4 @@
+//! Rewrite systems, and the formats in which they are exchanged.
+
+pub mod narrowing;
+pub mod rec;
