@@ -1,11 +1,11 @@
 //! `fl tree`.
 
 use clap::Args;
-use flcore::Program;
-use flcore::rules::{Function, Literal};
-use flcore::term::{self, Term, Var};
-use flcore::tree::{DefinitionalTree, Evaluation, Head, TreeError};
-use flcore::types::{ConstructorId, Declarations};
+use flcore::__private::outline;
+use flcore::rules::Function;
+use flcore::tree::{DefinitionalTree, Evaluation, TreeError};
+use flcore::types::ConstructorId;
+use flcore::{Program, Term};
 
 use crate::diagram::{Drawing, Shape};
 use crate::failure::Failure;
@@ -36,14 +36,6 @@ impl Tree {
     }
 }
 
-/// A call with variables where the branches above it have not looked.
-#[derive(Clone)]
-struct Pattern {
-    call: Term,
-    /// How many variables have been numbered on the way to it.
-    variables: u32,
-}
-
 pub fn draw(program: &Program, name: &str, drawing: Drawing) -> Result<(), Failure> {
     let function = function(program, name)?;
     let refusal = |error: TreeError| Failure::Runtime(error.to_string());
@@ -53,31 +45,23 @@ pub fn draw(program: &Program, name: &str, drawing: Drawing) -> Result<(), Failu
         _ => "tries each",
     };
     let demanding = if function.attributes.rigid { "waits for" } else { "needs" };
-    let arity = function.signature.parameters.len() as u32;
-    let call = Term::app(&*function.name, (0..arity).map(|index| Var::new(index).into()));
+    let declarations = &program.rules().declarations;
+    let constructor = |id: ConstructorId| declarations.constructors[id.index()].name.to_string();
     let mut diagram = drawing.start(output::stdout())?;
-    let mut pending = vec![(&tree, Pattern { call, variables: arity })];
-    while let Some((node, pattern)) = pending.pop() {
-        let call = numbered(&pattern.call);
+    for (_, pattern, node) in
+        outline(&tree, (name, function.signature.parameters.len()), declarations, constructor)
+    {
+        let call = numbered(&pattern);
         match node {
             DefinitionalTree::Branch(position, subtrees) => {
-                let needed = pattern.call.at(position).expect("a branch is on a variable of its pattern");
-                diagram.node(
-                    Shape::Fork(subtrees.len()),
-                    call,
-                    format_args!("{demanding} {}", numbered(needed)),
-                )?;
-                let declarations = &program.rules().declarations;
-                let refine = |symbol| pattern.with(position, symbol, declarations);
-                pending.extend(subtrees.iter().rev().map(|(symbol, subtree)| (subtree, refine(*symbol))));
+                let needed =
+                    numbered(pattern.at(position).expect("a branch is on a variable of its pattern"));
+                diagram.node(Shape::Fork(subtrees.len()), call, format_args!("{demanding} {needed}"))?;
             }
             DefinitionalTree::Or(subtrees) if subtrees.is_empty() => {
                 diagram.node(Shape::Failure, call, "fails")?
             }
-            DefinitionalTree::Or(subtrees) => {
-                diagram.node(Shape::Fork(subtrees.len()), call, choosing)?;
-                pending.extend(subtrees.iter().rev().map(|subtree| (subtree, pattern.clone())));
-            }
+            DefinitionalTree::Or(subtrees) => diagram.node(Shape::Fork(subtrees.len()), call, choosing)?,
             DefinitionalTree::Rule(index) => match rule_text(program, function, *index) {
                 Some(text) => diagram.node(Shape::Success, text, "")?,
                 None => diagram.node(Shape::Success, call, format_args!("rule {}", index + 1))?,
@@ -100,6 +84,9 @@ fn function<'a>(program: &'a Program, name: &str) -> Result<&'a Function, Failur
         Some(function) if function.attributes.external => {
             Err(Failure::BadCall(format!("`{name}` is `extern`, so it has no rules")))
         }
+        Some(function) if function.attributes.builtin.is_some() => {
+            Err(Failure::BadCall(format!("`{name}` is built in, so it has no rules")))
+        }
         Some(function) => Ok(function),
     }
 }
@@ -107,32 +94,6 @@ fn function<'a>(program: &'a Program, name: &str) -> Result<&'a Function, Failur
 /// With variables written `x1`, `x2` and so on.
 fn numbered(term: &Term) -> impl std::fmt::Display {
     term.named(|variable| Some(format!("x{}", variable.index() + 1)))
-}
-
-impl Pattern {
-    /// With `symbol`, applied to new variables, at `position`.
-    fn with(&self, position: &term::Position, symbol: Head, declarations: &Declarations) -> Self {
-        let variables = self.variables + symbol.arity() as u32;
-        let fields = (self.variables..variables).map(|index| Var::new(index).into());
-        let part = match symbol {
-            Head::Literal(Literal::Int(number)) => Term::int(number),
-            Head::Literal(Literal::Char(character)) => Term::char(character),
-            Head::Constructor(id, _) => Term::app(constructor(id, declarations), fields),
-            other => Term::app(&*format!("{other:?}"), fields),
-        };
-        Self { call: self.call.replace_at(position, part).expect("the position is the pattern's"), variables }
-    }
-}
-
-fn constructor(id: ConstructorId, declarations: &Declarations) -> term::Symbol {
-    let declared = &declarations.constructors[id.index()];
-    match (id, &declared.field_names) {
-        (ConstructorId::NIL, _) => term::Symbol::NIL,
-        (ConstructorId::CONS, _) => term::Symbol::CONS,
-        (ConstructorId::TUPLE, _) => term::Symbol::TUPLE,
-        (_, Some(names)) => term::Symbol::new(declared.name.clone()).with_fields(names.iter().cloned()),
-        (_, None) => term::Symbol::new(declared.name.clone()),
-    }
 }
 
 /// A rule as it is written, on one line. The prelude's text is not to be had.

@@ -18,6 +18,6 @@ ALL = CLASSIC_FUNCTIONAL + NATURAL_FUNCTIONAL + LOGIC
 
 def ours(name: str, goal: str = "main()") -> dict[str, Command]:
     return {
-        "native": [str(RELEASE / "examples/native"), name, goal],
+        "native": [str(RELEASE / "native"), name, goal],
         "bytecode": [str(RELEASE / "fl"), "run", str(BENCHES / f"programs/{name}.fl"), goal, "--stats"],
     }

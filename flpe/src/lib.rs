@@ -8,7 +8,6 @@ pub mod specialize;
 
 mod calculus;
 mod error;
-mod operators;
 mod rebuild;
 
 pub use accumulate::accumulate;

@@ -11,7 +11,10 @@ fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) ->
     }
     let mut batch = Batch::default();
     for seed in testkit::seeds(programs) {
-        let sample = Sample::generate(seed, (features - Features::VALUES - Features::STRICT).some(seed));
+        let sample = Sample::generate(
+            seed,
+            (features - Features::VALUES - Features::STRICT - Features::BUILTINS).some(seed),
+        );
         let program = sample.parse();
         for goal in &sample.goals {
             let mut outcome = Outcome::of(program.query(&goal.text).unwrap().search().max_steps(3000), 12);

@@ -34,7 +34,7 @@ fn a_shared_expression_counts_once_and_for_its_own_function() {
 
 #[test]
 fn the_cases_of_the_language_hold() {
-    let control = ["residuation", "simplification", "strict_functions", "strict_types", "values"]
+    let control = ["builtins", "residuation", "simplification", "strict_functions", "strict_types", "values"]
         .map(|name| CaseFile::read(format!("control/{name}.fl")));
     for file in CaseFile::all_in("core").into_iter().chain(control) {
         for case in file.cases.iter().filter(|case| case.flags.is_empty() && case.error.is_none()) {

@@ -17,8 +17,8 @@ pub struct RuntimeError {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Fault {
-    Overflow,
-    DivisionByZero,
+    /// One of which there is no more to say than its kind.
+    Plain(RuntimeErrorKind),
     ComparesFunctions,
     ComparesOpaque,
     IllTyped,
@@ -43,8 +43,7 @@ impl RuntimeError {
     /// What went wrong.
     pub fn kind(&self) -> RuntimeErrorKind {
         match self.fault {
-            Fault::Overflow => RuntimeErrorKind::Overflow,
-            Fault::DivisionByZero => RuntimeErrorKind::DivisionByZero,
+            Fault::Plain(kind) => kind,
             Fault::ComparesFunctions | Fault::ComparesOpaque => RuntimeErrorKind::Incomparable,
             Fault::IllTyped | Fault::Argument(_) | Fault::Result(_) => RuntimeErrorKind::Type,
             Fault::Unimplemented => RuntimeErrorKind::Unimplemented,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::memory::room::ask_system;
 
@@ -16,14 +16,47 @@ const MOST_MEMORY: u64 = 16 << 30;
 /// No heap holds a value of more words, since it takes as many again to collect it.
 pub(crate) const MOST_WORDS: usize = (MOST_MEMORY / 16) as usize;
 
+/// What a search may take, and its clock. The machine, general narrowing and the cost semantics all keep to
+/// these, and differ only in what they count as a step.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Limits {
+pub struct Limits {
     pub steps: u64,
     pub memory: usize,
-    pub deadline: Option<Instant>,
+    /// Without one, the clock is never read.
+    pub timeout: Option<Duration>,
+    spent: Duration,
+    started: Option<Instant>,
 }
 
 impl Limits {
+    pub const DEFAULT: Self = Self {
+        steps: u64::MAX,
+        memory: DEFAULT_MAX_MEMORY,
+        timeout: None,
+        spent: Duration::ZERO,
+        started: None,
+    };
+
+    /// With a clock that runs from the start, for a timeout that may be set later.
+    pub const fn timed(steps: u64) -> Self {
+        Self { steps, timeout: Some(Duration::MAX), ..Self::DEFAULT }
+    }
+
+    pub fn start_clock(&mut self) {
+        self.started = self.timeout.map(|_| Instant::now());
+    }
+
+    pub fn stop_clock(&mut self) {
+        self.spent += self.started.take().map_or(Duration::ZERO, |start| start.elapsed());
+    }
+
+    pub fn check_clock(&self) -> Result<(), Limit> {
+        match self.timeout.zip(self.started) {
+            Some((timeout, start)) if self.spent + start.elapsed() >= timeout => Err(Limit::Time),
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn usable_memory(&self) -> usize {
         self.memory.min(MOST_MEMORY.try_into().unwrap_or(usize::MAX / 4))
     }
@@ -128,14 +161,8 @@ impl Account {
     }
 
     /// Whether the search is neither cancelled nor past its deadline.
-    pub(super) fn is_in_time(&self, limits: &Limits) -> Result<(), Limit> {
-        if self.cancelled.load(Relaxed) {
-            Err(Limit::Cancelled)
-        } else if limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Err(Limit::Time)
-        } else {
-            Ok(())
-        }
+    pub fn is_in_time(&self, limits: &Limits) -> Result<(), Limit> {
+        if self.cancelled.load(Relaxed) { Err(Limit::Cancelled) } else { limits.check_clock() }
     }
 
     /// If the search has grown by a sixteenth since the system was asked, asks for `bytes` and a margin.

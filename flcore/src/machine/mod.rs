@@ -27,8 +27,8 @@ pub(crate) use self::code::digest::Digest;
 pub(crate) use self::error::Fault;
 pub use self::error::RuntimeError;
 pub(crate) use self::host::table::HostValue;
-pub(crate) use self::limits::{Account, Lease, Limits, MOST_WORDS};
-pub use self::limits::{DEFAULT_MAX_MEMORY, Limit, Statistics};
+pub(crate) use self::limits::{Account, Lease, MOST_WORDS};
+pub use self::limits::{DEFAULT_MAX_MEMORY, Limit, Limits, Statistics};
 pub(crate) use self::memory::room::ask_system;
 pub(crate) use self::memory::stack::{LINK_SIZE, Link};
 pub(crate) use self::memory::transfer::Detached;
@@ -328,7 +328,7 @@ impl Machine {
         self.function_among(frames.map(|frame| frame.pc).chain(frozen))
     }
 
-    /// The function of the first instruction that is not built in; `None` for the goal itself.
+    /// The function of the first instruction outside the routines; `None` for the goal itself.
     pub fn function_among(&self, mut places: impl Iterator<Item = Pc>) -> Option<Arc<str>> {
         places.find_map(|pc| self.executable.code.function_at(pc))?.cloned()
     }

@@ -8,6 +8,8 @@ mod searches;
 mod terms;
 
 pub use crate::front::check::{Annotations, components};
+pub use crate::ir::tree::outline::outline;
+pub use crate::machine::Limits;
 pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
 pub use hygiene::renamings;

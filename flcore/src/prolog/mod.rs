@@ -294,6 +294,8 @@ pub enum Construct {
     ChoiceWithoutSharing,
     /// `free` or `_`, with sharing off.
     FreeWithoutSharing,
+    /// A built-in function that is not an operator, such as `pow`.
+    Builtin,
 }
 
 /// What is wrong with a function that has it, to follow the function's name.
@@ -301,6 +303,7 @@ impl fmt::Display for Construct {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Extern => "is `extern`, so Prolog cannot call it; define it by rules",
+            Self::Builtin => "is built in, and has no translation to Prolog; define it by rules",
             Self::Values => "uses `values`, which has no translation to Prolog",
             Self::ChoiceWithoutSharing => "makes a choice, so its answers would change without sharing",
             Self::FreeWithoutSharing => {

@@ -25,6 +25,9 @@ pub(super) fn survey(
         if function.attributes.external {
             return Err(refuse(Construct::Extern));
         }
+        if function.attributes.builtin.is_some() {
+            return Err(refuse(Construct::Builtin));
+        }
         let simplification = function.simplification.as_ref().filter(|_| simplifies);
         let laws = simplification.map_or(&[][..], |simplification| &simplification.laws);
         if let Some(simplification) = simplification {

@@ -6,7 +6,6 @@ use flcore::flat::{Expr, Function, FunctionId, Module, Pattern, Primitive};
 use flcore::types::{ConstructorId, Type};
 
 use super::is_data;
-use crate::operators::holds;
 
 /// An argument counts as inspected if it reaches a case through at most this many calls.
 const LONGEST_RELAY: usize = 3;
@@ -104,7 +103,7 @@ fn are_exclusive(alternatives: &[Expr]) -> bool {
         (is_guard && operands.iter().all(is_data)).then_some((*comparison, operands))
     });
     guards.collect::<Option<Vec<_>>>().is_some_and(|guards| {
-        let holding = |order| guards.iter().filter(|guard| holds(guard.0, order)).count();
+        let holding = |order| guards.iter().filter(|guard| guard.0.holds(order)).count();
         guards.windows(2).all(|pair| pair[0].1 == pair[1].1)
             && [Ordering::Less, Ordering::Equal, Ordering::Greater]
                 .into_iter()

@@ -34,7 +34,9 @@ pub(crate) struct Narrower<'m> {
 
 /// Whether the body of `function` is all that there is to its rules, so that it can be changed.
 pub(crate) fn is_rewritable(function: &Function) -> bool {
-    !function.attributes.external && function.simplification.is_none()
+    !function.attributes.external
+        && function.attributes.builtin.is_none()
+        && function.simplification.is_none()
 }
 
 /// Whether a call of `function` can be replaced by its body.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use flcore::flat::{Arithmetic, Comparison, Expr, FunctionId, Literal, VarId};
+use flcore::flat::{Builtin, Comparison, Expr, FunctionId, Literal, VarId};
 use flcore::types::ConstructorId;
 
 use super::ledger::Owner;
@@ -71,7 +71,8 @@ pub(super) enum Node<'p> {
     Case(Code<'p>, Cell, u32),
     /// A choice and its next alternative.
     Choice(Code<'p>, u32),
-    Arithmetic(Arithmetic, Cell, Cell),
+    /// The first operand, and the second or else [`Cell::END`].
+    Arithmetic(Builtin, Cell, Cell),
     /// The list holds the pairs still to be visited.
     Compare(Comparison, Cell),
     Unify(Cell),

@@ -2,8 +2,8 @@
 //!
 //! This is the cost semantics in figure 2 of Vidal, *Cost-augmented narrowing-driven specialization*
 //! (2002), run on the flat form as it stands. It departs from the paper by rewriting a graph, so that a
-//! shared expression is evaluated and counted once, and by covering the whole language. It shares no
-//! code with the machine, so each is a check on the other.
+//! shared expression is evaluated and counted once, and by covering the whole language. It shares only the
+//! table of built-ins with the machine, so each is a check on the other.
 //!
 //! ```
 //! let program = flcore::Program::parse("")?;
@@ -24,8 +24,9 @@ mod terms;
 mod units;
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use flcore::__private::Limits;
 use flcore::{Program, flat};
 
 pub use answer::{Measurement, Profile};
@@ -40,13 +41,8 @@ use streams::Nest;
 ///
 /// If the goal has mistakes.
 pub fn cost(program: &Program, goal: &str) -> Result<Meter, Error> {
-    Ok(Meter {
-        goal: program.flat_goal(goal)?,
-        program: program.clone(),
-        max_steps: Meter::DEFAULT_MAX_STEPS,
-        max_memory: flcore::DEFAULT_MAX_MEMORY,
-        timeout: Duration::MAX,
-    })
+    let limits = Limits::timed(Meter::DEFAULT_MAX_STEPS);
+    Ok(Meter { goal: program.flat_goal(goal)?, program: program.clone(), limits })
 }
 
 /// A goal that is ready to be measured.
@@ -55,9 +51,7 @@ pub fn cost(program: &Program, goal: &str) -> Result<Meter, Error> {
 pub struct Meter {
     program: Program,
     goal: flat::Function,
-    max_steps: u64,
-    max_memory: usize,
-    timeout: Duration,
+    limits: Limits,
 }
 
 impl Meter {
@@ -66,39 +60,38 @@ impl Meter {
 
     /// Limits the whole search to this many rewrites of the graph. A call takes about ten.
     pub fn max_steps(mut self, steps: u64) -> Self {
-        self.max_steps = steps;
+        self.limits.steps = steps;
         self
     }
 
     /// Limits the search to about this many bytes.
     pub fn max_memory(mut self, bytes: usize) -> Self {
-        self.max_memory = bytes;
+        self.limits.memory = bytes;
         self
     }
 
     /// Limits the search to this much time in all. Time between calls of `next` does not count.
     pub fn timeout(mut self, time: Duration) -> Self {
-        self.timeout = time;
+        self.limits.timeout = Some(time);
         self
     }
 
     /// The goal's answers and suspended branches, depth first. An error is the last item.
     pub fn answers(&self) -> Measurements<'_> {
-        Measurements { nest: Some(Nest::new(self)), timeout: self.timeout, spent: Duration::ZERO }
+        Measurements { nest: Some(Nest::new(self)), limits: self.limits }
     }
 }
 
 /// The iterator of [`Meter::answers`].
 pub struct Measurements<'m> {
     nest: Option<Nest<'m>>,
-    timeout: Duration,
-    spent: Duration,
+    limits: Limits,
 }
 
 impl Measurements<'_> {
     /// [`Meter::timeout`] for a search in use. One that has reached a limit stays ended.
     pub fn set_timeout(&mut self, time: Duration) {
-        self.timeout = time;
+        self.limits.timeout = Some(time);
     }
 }
 
@@ -106,10 +99,10 @@ impl Iterator for Measurements<'_> {
     type Item = Result<Measurement, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let start = Instant::now();
-        let deadline = start.checked_add(self.timeout.saturating_sub(self.spent));
-        let item = self.nest.as_mut()?.next(deadline).transpose();
-        self.spent += start.elapsed();
+        let nest = self.nest.as_mut()?;
+        self.limits.start_clock();
+        let item = nest.next(&self.limits).transpose();
+        self.limits.stop_clock();
         if !matches!(item, Some(Ok(_))) {
             self.nest = None;
         }

@@ -3,7 +3,7 @@
 //! A node holds all that is known of its evaluation. A stack of demands is thus only a shortcut to the
 //! next redex, which can be dropped at any time.
 
-use flcore::flat::{self, Expr, Flexibility, FunctionId, Literal, Pattern, Primitive, VarId};
+use flcore::flat::{self, Builtin, Expr, Flexibility, FunctionId, Pattern, Primitive, VarId};
 use flcore::types::ConstructorId;
 
 use super::Cost;
@@ -11,7 +11,7 @@ use super::heap::{Cell, Code, Depth, Node};
 use super::ledger::Owner;
 use super::search::Search;
 use super::streams::World;
-use crate::{Error, operators};
+use crate::Error;
 
 /// Why a node was not rewritten.
 pub(super) enum Halt {
@@ -56,12 +56,7 @@ impl<'p> Search<'p> {
                 self.choose(cell, code.owner, later)?;
                 Node::Thunk(Code { expr: &alternatives[next as usize], ..code })
             }
-            Node::Arithmetic(operator, left, right) => match self.demand_both(left, right)? {
-                [Node::Literal(Literal::Int(left)), Node::Literal(Literal::Int(right))] => Node::Literal(
-                    Literal::Int(operators::calculate(operator, left, right).map_err(Halt::runtime)?),
-                ),
-                _ => unreachable!("a checked program calculates with numbers"),
-            },
+            Node::Arithmetic(builtin, first, second) => self.calculate(builtin, first, second)?,
             Node::Compare(comparison, pairs) => self.compare(comparison, pairs)?,
             Node::Unify(pairs) => self.unify(pairs, world)?,
             Node::Normalize(depth, pending, result) => self.normalize(depth, pending, result)?,
@@ -182,7 +177,7 @@ impl<'p> Search<'p> {
             Expr::Primitive(primitive, operands) => {
                 let [left, right] = [self.delay(&operands[0], code), self.delay(&operands[1], code)];
                 match *primitive {
-                    Primitive::Arithmetic(operator) => Node::Arithmetic(operator, left, right),
+                    Primitive::Arithmetic(operator) => Node::Arithmetic(Builtin::of(operator), left, right),
                     Primitive::Compare(comparison) => {
                         Node::Compare(comparison, self.heap.list(&[left, right]))
                     }
@@ -215,9 +210,26 @@ impl<'p> Search<'p> {
         }
     }
 
+    fn calculate(&mut self, builtin: Builtin, first: Cell, second: Cell) -> Step<Node<'p>> {
+        let is_binary = second != Cell::END;
+        let [Node::Literal(a), Node::Literal(b)] =
+            self.demand_both(first, if is_binary { second } else { first })?
+        else {
+            unreachable!("a checked program calculates with numbers and characters")
+        };
+        Ok(match builtin.apply(&[a, b][..=is_binary.into()]).map_err(Halt::runtime)? {
+            Expr::Literal(literal) => Node::Literal(literal),
+            truth => Node::boolean(truth == Expr::boolean(true)),
+        })
+    }
+
     /// The paper's `fun_eval`.
     fn call(&mut self, id: FunctionId, arguments: Cell, world: &mut World<'p>) -> Node<'p> {
         let (function, owner) = (&world.module.functions[id.index()], id.index() as Owner);
+        if let Some(builtin) = function.attributes.builtin {
+            let operands = self.heap.items(arguments);
+            return Node::Arithmetic(builtin, operands[0], operands.get(1).copied().unwrap_or(Cell::END));
+        }
         self.ledger.charge(owner, Cost::call(world.size(&function.body)));
         let result = if function.attributes.external {
             Node::Normalize(Depth::Ground, arguments, self.heap.add(Node::Host(id, arguments)))

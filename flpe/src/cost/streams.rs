@@ -6,8 +6,8 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::time::Instant;
 
+use flcore::__private::Limits;
 use flcore::flat::{self, Expr, FunctionId, VarId};
 use flcore::types::ConstructorId;
 use flcore::{Limit, Query, SearchError};
@@ -197,20 +197,17 @@ impl<'p> Nest<'p> {
         Self { world, root: start(heap, goal, Depth::Data, &unknowns), inner: Vec::new(), turn: None }
     }
 
-    pub fn next(&mut self, deadline: Option<Instant>) -> Result<Option<Measurement>, Error> {
+    pub fn next(&mut self, limits: &Limits) -> Result<Option<Measurement>, Error> {
         loop {
-            let Meter { max_steps, max_memory, .. } = *self.world.meter;
             let search = self.inner.last_mut().map_or(&mut self.root, |level| &mut level.1);
-            if self.world.steps >= max_steps {
+            if self.world.steps >= limits.steps {
                 return Err(Error::Limit(Limit::Steps));
             }
-            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return Err(Error::Limit(Limit::Time));
-            }
-            let (before, last_step) = (search.bytes(), max_steps.min(self.world.steps + SLICE));
+            limits.check_clock().map_err(Error::Limit)?;
+            let (before, last_step) = (search.bytes(), limits.steps.min(self.world.steps + SLICE));
             let event = search.run(&mut self.world, last_step);
             self.world.bytes = (self.world.bytes + search.bytes()).saturating_sub(before);
-            if self.world.bytes as u64 > MOST_BYTES.min(max_memory as u64) {
+            if self.world.bytes as u64 > MOST_BYTES.min(limits.memory as u64) {
                 return Err(Error::Limit(Limit::Memory));
             }
             match event {

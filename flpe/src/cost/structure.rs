@@ -10,7 +10,6 @@ use super::heap::{Cell, Depth, Node};
 use super::reduce::{Halt, Step};
 use super::search::Search;
 use super::streams::World;
-use crate::operators;
 
 fn comparable(node: Node<'_>) -> Step<()> {
     match node {
@@ -45,7 +44,7 @@ impl<'p> Search<'p> {
     }
 
     pub fn compare(&mut self, comparison: Comparison, pairs: Cell) -> Step<Node<'p>> {
-        let verdict = |ordering| Ok(Node::boolean(operators::holds(comparison, ordering)));
+        let verdict = |ordering| Ok(Node::boolean(comparison.holds(ordering)));
         let Some((left, right, mut rest)) = self.first_pair(pairs) else { return verdict(Ordering::Equal) };
         let values = self.demand_both(left, right)?;
         match self.descend(values, &mut rest)? {

@@ -7,7 +7,6 @@ use std::cmp::Ordering;
 use flcore::flat::{Comparison, VarId};
 
 use super::graph::{Graph, NodeId, Symbol};
-use crate::operators;
 
 /// Larger data is not remembered.
 const MOST_SYMBOLS: usize = 256;
@@ -24,7 +23,7 @@ impl Orderings {
 
     /// Those for which `comparison` gives `outcome`.
     pub fn where_is(comparison: Comparison, outcome: bool) -> Self {
-        Self(ORDERINGS.map(|ordering| operators::holds(comparison, ordering) == outcome))
+        Self(ORDERINGS.map(|ordering| comparison.holds(ordering) == outcome))
     }
 
     pub fn reversed(self) -> Self {

@@ -2,14 +2,13 @@
 
 use std::cmp::Ordering;
 
-use flcore::flat::{Comparison, Primitive};
+use flcore::flat::{Builtin, Comparison};
 use flcore::types::ConstructorId;
 
 use super::facts::{Operand, Orderings};
 use super::graph::{Node, NodeId, Symbol};
 use super::templates::calculate;
 use super::unfold::{Evaluated, Stop, Unfolder};
-use crate::operators;
 
 /// Visiting this many pairs of fields is like unfolding a call, so that a trial ends on any data.
 const PAIRS_PER_CALL: usize = 4;
@@ -44,9 +43,12 @@ impl Unfolder<'_, '_> {
         [0, 1].map(|index| self.graph.child(id, index))
     }
 
-    pub fn arithmetic(&mut self, id: NodeId, primitive: Primitive) -> Result<Node, Stop> {
-        let [left, right] = self.operands(id, self.pair(id))?;
-        let result = calculate(self.graph, primitive, left, right).ok_or(Stop::Blocked(id))?;
+    pub fn arithmetic(&mut self, id: NodeId, builtin: Builtin) -> Result<Node, Stop> {
+        let operands = match self.graph[id].children[..] {
+            [only] => vec![self.operand(id, only)?],
+            _ => self.operands(id, self.pair(id))?.into(),
+        };
+        let result = calculate(self.graph, builtin, &operands).ok_or(Stop::Blocked(id))?;
         Ok(Node::new(result, Vec::new()))
     }
 
@@ -109,7 +111,7 @@ impl Unfolder<'_, '_> {
     }
 
     pub fn compare(&mut self, id: NodeId, comparison: Comparison) -> Result<Node, Stop> {
-        let verdict = |ordering| boolean(operators::holds(comparison, ordering));
+        let verdict = |ordering| boolean(comparison.holds(ordering));
         let decided = self.walk(id, |this, pair, pending| {
             let pair = this.operands(id, pair)?;
             let ordering = match pair.map(|operand| this.graph[operand].symbol) {

@@ -3,13 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use flcore::flat::{Case, Expr, FunctionId, Literal, Module, Pattern, Primitive, VarId};
+use flcore::flat::{Builtin, Case, Expr, FunctionId, Module, Pattern, Primitive, VarId};
 use flcore::types::ConstructorId;
 use indexmap::{IndexMap, IndexSet};
 
 use super::graph::{Graph, Hint, Node, NodeId, Symbol};
 use crate::cost::{Cost, size};
-use crate::operators;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct TemplateId(usize);
@@ -185,9 +184,12 @@ impl<'p> Templates<'p> {
             }
             Expr::Primitive(primitive, operands) => {
                 let operands = self.instantiate_all(graph, &operands[..], scope);
-                match calculate(graph, *primitive, operands[0], operands[1]) {
-                    Some(result) => (result, Vec::new()),
-                    None => (Symbol::Primitive(*primitive), operands),
+                if let Primitive::Arithmetic(operator) = *primitive
+                    && let Some(result) = calculate(graph, Builtin::of(operator), &operands)
+                {
+                    (result, Vec::new())
+                } else {
+                    (Symbol::Primitive(*primitive), operands)
                 }
             }
             Expr::Choice(alternatives) => (Symbol::Choice, self.instantiate_all(graph, alternatives, scope)),
@@ -207,15 +209,15 @@ impl<'p> Templates<'p> {
     }
 }
 
-/// The result of arithmetic on known numbers. An error is left for the residual program to raise.
-pub(super) fn calculate(graph: &Graph, primitive: Primitive, left: NodeId, right: NodeId) -> Option<Symbol> {
-    match (primitive, [left, right].map(|operand| graph[graph.resolve(operand)].symbol)) {
-        (
-            Primitive::Arithmetic(operator),
-            [Symbol::Literal(Literal::Int(left)), Symbol::Literal(Literal::Int(right))],
-        ) => operators::calculate(operator, left, right)
-            .ok()
-            .map(|result| Symbol::Literal(Literal::Int(result))),
+/// The result of a built-in function on known arguments. An error is left for the residual program to raise.
+pub(super) fn calculate(graph: &Graph, builtin: Builtin, operands: &[NodeId]) -> Option<Symbol> {
+    let known = |&operand: &NodeId| match graph[graph.resolve(operand)].symbol {
+        Symbol::Literal(literal) => Some(literal),
+        _ => None,
+    };
+    match builtin.apply(&operands.iter().map(known).collect::<Option<Vec<_>>>()?).ok()? {
+        Expr::Literal(literal) => Some(Symbol::Literal(literal)),
+        Expr::Construct(truth, _) => Some(Symbol::Construct(truth)),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use flcore::flat::{Arm, Expr, Flexibility, FunctionId, Primitive, VarId};
+use flcore::flat::{Arm, Builtin, Expr, Flexibility, FunctionId, Primitive, VarId};
 
 use super::control::{Configuration, Unfolding};
 use super::graph::{Graph, Node, NodeId, Symbol};
@@ -217,7 +217,9 @@ impl<'a, 'p> Unfolder<'a, 'p> {
             Symbol::Primitive(Primitive::Unify) => self.unify(id)?,
             Symbol::Primitive(Primitive::Compare(comparison)) => self.compare(id, comparison)?,
             Symbol::Primitive(Primitive::Concurrent) => self.concurrent(id)?,
-            Symbol::Primitive(primitive) => self.arithmetic(id, primitive)?,
+            Symbol::Primitive(Primitive::Arithmetic(operator)) => {
+                self.arithmetic(id, Builtin::of(operator))?
+            }
             _ => return Ok(None),
         }))
     }
@@ -238,7 +240,9 @@ impl<'a, 'p> Unfolder<'a, 'p> {
 
     fn call(&mut self, id: NodeId, callee: FunctionId) -> Result<Node, Stop> {
         let function = &self.templates.module.functions[callee.index()];
-        if function.attributes.external || function.attributes.strict {
+        if let Some(builtin) = function.attributes.builtin {
+            return self.arithmetic(id, builtin);
+        } else if function.attributes.external || function.attributes.strict {
             return Err(Stop::Blocked(id));
         }
         self.tick(id)?;

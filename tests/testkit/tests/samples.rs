@@ -55,7 +55,8 @@ fn total_deterministic_programs_have_one_answer() {
 fn strictness_changes_the_outcome_of_some_goals() {
     let [strict, lazy] = [Features::ALL, Features::ALL - Features::STRICT].map(|features| runs(|_| features));
     let changed = strict.iter().zip(&lazy).filter(|(one, other)| one.0 != other.0).count();
-    assert!(changed * 50 >= strict.len(), "only {changed} of {}", strict.len());
+    // Over 1,000 seeds it is 2.7%, and the goals of one seed tend to change together.
+    assert!(changed * 200 >= strict.len(), "only {changed} of {}", strict.len());
 }
 
 #[test]

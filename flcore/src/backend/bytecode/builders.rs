@@ -40,11 +40,14 @@ pub(super) fn builder(module: &flat::Module, id: FunctionId) -> Option<&flat::Fu
 }
 
 /// Whether an error or a suspension could name this function.
-pub(super) fn can_be_blamed(function: &flat::Function) -> bool {
-    has_operators(function) || function.body.descendants().any(|expr| matches!(expr, Expr::Case(_)))
+pub(super) fn can_be_blamed(module: &flat::Module, function: &flat::Function) -> bool {
+    has_operators(module, function) || function.body.descendants().any(|expr| matches!(expr, Expr::Case(_)))
 }
 
 /// Whether an error could name this function.
-pub(super) fn has_operators(function: &flat::Function) -> bool {
-    function.body.descendants().any(|expr| matches!(expr, Expr::Primitive(..)))
+pub(super) fn has_operators(module: &flat::Module, function: &flat::Function) -> bool {
+    function
+        .body
+        .descendants()
+        .any(|expr| matches!(expr, Expr::Primitive(..)) || super::calculation(module, expr).is_some())
 }

@@ -7,8 +7,8 @@
 use std::collections::HashMap;
 
 use super::assemble::Label;
-use super::constant;
 use super::emit::Emitter;
+use super::{calculation, constant};
 use crate::ir::flat::{self, Case, Expr, Pattern, Primitive};
 use crate::ir::types::ConstructorId;
 use crate::machine::code::{Op, Shape, Slot};
@@ -31,7 +31,8 @@ pub(super) fn is_cheap(module: &flat::Module, expr: &Expr) -> bool {
                 && pattern.variables().len() <= WIDEST
         };
         let mut all = match expr {
-            Expr::Var(_) | Expr::Primitive(Primitive::Arithmetic(_) | Primitive::Compare(_), _) => true,
+            Expr::Var(_) | Expr::Primitive(Primitive::Compare(_), _) => true,
+            _ if calculation(module, expr).is_some() => true,
             Expr::Let(locals, _) => locals.len() <= WIDEST,
             Expr::Case(case) => {
                 case.arms.len() <= WIDEST && case.arms.iter().all(|arm| is_plain(&arm.pattern))
@@ -59,8 +60,8 @@ impl<'a> Emitter<'a, '_> {
         let top = self.top;
         match expr {
             Expr::Var(variable) => self.op(Op::Move { dst, src: self.slots[variable] }),
-            Expr::Primitive(Primitive::Arithmetic(operator), operands) => {
-                self.arithmetic(*operator, operands, dst, guess)
+            _ if let Some((operator, operands)) = calculation(self.module, expr) => {
+                self.arithmetic(operator, operands, dst, guess)
             }
             Expr::Primitive(..) => {
                 let (other, done) = (self.label(), self.label());
@@ -98,7 +99,7 @@ impl<'a> Emitter<'a, '_> {
             }
             Expr::Construct(ConstructorId::TRUE, _) => {}
             Expr::Construct(..) => self.goto(other),
-            Expr::Let(..) | Expr::Call(..) | Expr::Case(_) => {
+            Expr::Let(..) | Expr::Call(..) | Expr::Case(_) if calculation(self.module, expr).is_none() => {
                 self.guess_through(expr, guess, &mut |emitter, result| {
                     emitter.guess_truth(result, other, guess)
                 })

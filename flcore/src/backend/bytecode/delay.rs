@@ -4,7 +4,7 @@
 use super::cheap::is_cheap;
 use super::demand::Mode;
 use super::emit::Emitter;
-use super::{constant, is_within, selection};
+use super::{calculation, constant, is_within, selection};
 use crate::ir::flat::{Expr, VarId};
 use crate::machine::code::{Image, Op, Purpose, Slot, Target};
 use crate::machine::memory::word::Word;
@@ -91,7 +91,10 @@ impl<'a> Emitter<'a, '_> {
     /// A thunk, or if it is sure to be needed, a speculation.
     fn suspend(&mut self, expr: &'a Expr, dst: Slot, mode: Mode) {
         let target = match expr {
-            Expr::Call(function, arguments) if arguments.iter().all(|argument| self.is_light(argument)) => {
+            Expr::Call(function, arguments)
+                if calculation(self.module, expr).is_none()
+                    && arguments.iter().all(|argument| self.is_light(argument)) =>
+            {
                 let strict = &self.analysis.summary(*function).strict;
                 let mode_of = |strict: bool| if strict { mode } else { Mode::Lazy };
                 let args = arguments

@@ -110,7 +110,9 @@ impl<'a> Analysis<'a> {
     pub fn new(known: &'a [Summary], definitions: &[Definition]) -> Result<Self, TooLarge> {
         let assume = |definition: &Definition| {
             let is_strict = definition.is_strict || !matches!(definition.kind, Kind::Simplified { .. });
-            Summary { first: Vec::new(), strict: vec![is_strict; definition.parameters.len()] }
+            let arity = definition.parameters.len();
+            let first = if let Kind::Builtin(_) = definition.kind { 0..arity } else { 0..0 };
+            Summary { first: first.collect(), strict: vec![is_strict; arity] }
         };
         let summaries = definitions.iter().map(assume).collect();
         let mut analysis = Self { known, summaries, modes: definitions.iter().map(find_joins).collect() };

@@ -11,8 +11,8 @@ use super::assemble::{Assembler, Draft, Item, Label};
 use super::demand::{Analysis, Mode};
 use super::reach::Searching;
 use super::text::Matcher;
-use super::{Definition, Kind, constant, selection};
-use crate::ir::flat::{self, Arithmetic, Expr, Flexibility, FunctionId, Primitive, VarId};
+use super::{Definition, Kind, calculation, constant, selection};
+use crate::ir::flat::{self, Builtin, Expr, Flexibility, FunctionId, Primitive, VarId};
 use crate::ir::types::{ConstructorId, MAX_ARITY};
 use crate::machine::code::{Depth, Instruction, NO_SLOT, Op, Pc, Slot, Target, routines};
 use crate::machine::memory::word::Word;
@@ -133,6 +133,11 @@ pub(super) fn definition(
             Kind::Plain if definition.is_strict => emitter.emit(&definition.body, Destination::Return),
             Kind::Plain => emitter.body(&definition.body, &definition.parameters),
             Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
+            Kind::Builtin(operator) => {
+                let b = definition.parameters.len() as Slot - 1;
+                emitter.op(Op::Arithmetic { operator: *operator, dst: 0, a: 0, b, guess: 0 });
+                emitter.op(Op::Return { src: 0 });
+            }
             Kind::Simplified { tests, covers } => {
                 restart = Some(emitter.simplified(tests, &definition.body, *covers))
             }
@@ -313,9 +318,9 @@ impl<'a> Emitter<'a, '_> {
                 self.comparison(*comparison, operands, destination)
             }
             Expr::Primitive(Primitive::Unify, operands) => self.unification(operands, destination),
-            Expr::Primitive(Primitive::Arithmetic(operator), operands) => {
+            _ if let Some((operator, operands)) = calculation(self.module, expr) => {
                 let dst = self.slot_for(destination);
-                self.arithmetic(*operator, operands, dst, 0);
+                self.arithmetic(operator, operands, dst, 0);
                 self.deliver(dst, destination);
             }
             Expr::Primitive(Primitive::Concurrent, operands) => {
@@ -527,26 +532,24 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// With a `guess`, the operands are [cheap](super::cheap) and nothing is evaluated.
-    pub fn arithmetic(&mut self, operator: Arithmetic, [a, b]: &'a [Expr; 2], dst: Slot, guess: Label) {
-        let top = self.top;
+    pub fn arithmetic(&mut self, operator: Builtin, operands: &'a [Expr], dst: Slot, guess: Label) {
+        let (top, a, b) = (self.top, &operands[0], &operands[operands.len() - 1]);
         let small = |expr| constant::atom(expr).filter(|word| word.is_small());
         let addition = match (operator, small(a), small(b)) {
-            (Arithmetic::Add, _, Some(word)) => Some((a, word)),
-            (Arithmetic::Add, Some(word), _) => Some((b, word)),
-            (Arithmetic::Subtract, _, Some(word)) => {
-                Word::small(-word.as_small()).map(|negated| (a, negated))
-            }
+            (Builtin::ADD, _, Some(word)) => Some((a, word)),
+            (Builtin::ADD, Some(word), _) => Some((b, word)),
+            (Builtin::SUBTRACT, _, Some(word)) => Word::small(-word.as_small()).map(|negated| (a, negated)),
             _ => None,
         };
         if let Some((a, word)) = addition {
             let a = self.operands_or_guess(&[a], guess)[0];
             self.op(Op::AddWord { dst, a, guess, word });
         } else {
-            let slots = self.operands_or_guess(&[a, b], guess);
-            let (a, b) = (slots[0], slots[1]);
+            let slots = self.operands_or_guess(&[a, b][..operands.len()], guess);
+            let (a, b) = (slots[0], slots[operands.len() - 1]);
             self.op(match operator {
-                Arithmetic::Add => Op::Add { dst, a, b, guess },
-                Arithmetic::Subtract => Op::Subtract { dst, a, b, guess },
+                Builtin::ADD => Op::Add { dst, a, b, guess },
+                Builtin::SUBTRACT => Op::Subtract { dst, a, b, guess },
                 _ => Op::Arithmetic { operator, dst, a, b, guess },
             });
         }

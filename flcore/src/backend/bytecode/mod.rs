@@ -27,7 +27,7 @@ use std::sync::Arc;
 use self::assemble::Assembler;
 use self::demand::{Mode, Summary};
 use self::reach::Searching;
-use crate::ir::flat::{self, Arm, Expr, FunctionId, Pattern, VarId};
+use crate::ir::flat::{self, Arm, Builtin, Expr, FunctionId, Pattern, Primitive, VarId};
 use crate::machine::code::{Pc, Segment};
 use crate::machine::memory::word::Word;
 use crate::machine::run::native::Native;
@@ -77,6 +77,7 @@ struct Definition {
 enum Kind {
     Plain,
     Extern(FunctionId),
+    Builtin(Builtin),
     Simplified { tests: Vec<Expr>, covers: bool },
 }
 
@@ -84,6 +85,7 @@ impl Definition {
     fn of(function: &flat::Function, body: Expr, id: Option<FunctionId>) -> Self {
         let kind = match (&function.simplification, id) {
             (_, Some(id)) if function.attributes.external => Kind::Extern(id),
+            _ if let Some(builtin) = function.attributes.builtin => Kind::Builtin(builtin),
             (Some(flat::Simplification { rules, laws }), _) => {
                 let (outright, rest) = rules.split_at(rules.len().min(simplified::MOST_OUTRIGHT));
                 let merged = merge::tests(rest, function.attributes.overlap);
@@ -173,6 +175,19 @@ fn compile(
 /// The definition that `expr` calls, counted from `first`.
 fn called(expr: &Expr, first: usize) -> Option<usize> {
     if let Expr::Call(function, _) = expr { function.index().checked_sub(first) } else { None }
+}
+
+/// The row of the table that `expr` computes, and its operands.
+fn calculation<'a>(module: &flat::Module, expr: &'a Expr) -> Option<(Builtin, &'a [Expr])> {
+    match expr {
+        Expr::Primitive(Primitive::Arithmetic(operator), operands) => {
+            Some((Builtin::of(*operator), &operands[..]))
+        }
+        Expr::Call(function, arguments) => {
+            Some((module.functions.get(function.index())?.attributes.builtin?, arguments))
+        }
+        _ => None,
+    }
 }
 
 /// The constructor and the position, if `expr` only takes one field of a variable.

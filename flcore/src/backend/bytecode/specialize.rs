@@ -74,7 +74,7 @@ impl<'m> Specializer<'m> {
         searching.add(&body);
         let own = (0..function.arity()).filter(|&index| index != position).map(VarId::new);
         let definition = Definition {
-            name: name.filter(|_| !has_operators(function)).or(Some(function.name.clone())),
+            name: name.filter(|_| !has_operators(self.module, function)).or(Some(function.name.clone())),
             parameters: own.chain(extra).collect(),
             variables: numbering.end(),
             body,

@@ -364,7 +364,7 @@ impl Tidy<'_, '_, '_> {
         let Some(function) = builder(self.module, id).filter(|_| self.may_expand()) else {
             return Expr::Call(id, arguments);
         };
-        if let (true, Some(expansion)) = (can_be_blamed(function), &mut self.expansion) {
+        if let (true, Some(expansion)) = (can_be_blamed(self.module, function), &mut self.expansion) {
             expansion.blamed.push(function.name.clone());
         }
         let (first, mut body) = (self.input.uses.len(), function.body.clone());

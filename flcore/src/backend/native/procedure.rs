@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use crate::ir::rules::Arithmetic;
+use crate::ir::rules::Builtin;
 use crate::machine::code::{NARROW_FRAME, NO_SLOT, Offset, Op, Pc, Relation, Segment, Shape, Slot, Table};
 use crate::machine::memory::word::Word;
 
@@ -76,7 +76,7 @@ pub(super) struct Call {
     /// [`NO_SLOT`] for a tail call.
     pub dst: Slot,
     pub is_speculative: bool,
-    /// `None` for a built-in procedure.
+    /// `None` for a routine.
     pub callee: Option<Number>,
     pub args: Vec<Slot>,
 }
@@ -85,7 +85,7 @@ pub(super) struct Call {
 pub(super) struct Calculation {
     pub dst: Slot,
     /// A method of `Word`.
-    pub method: &'static str,
+    pub method: String,
     /// Each is a slot's variable or a literal.
     pub operands: [String; 2],
     pub guess: Offset,
@@ -205,18 +205,19 @@ impl<'a> Procedure<'a> {
 
     pub fn calculation(&self, number: Number) -> Option<Calculation> {
         let (operator, dst, a, b, guess) = match *self.op(number) {
-            Op::Add { dst, a, b, guess } => (Arithmetic::Add, dst, a, format!("s{b}"), guess),
-            Op::Subtract { dst, a, b, guess } => (Arithmetic::Subtract, dst, a, format!("s{b}"), guess),
-            Op::AddWord { dst, a, guess, word } => (Arithmetic::Add, dst, a, literal(word), guess),
+            Op::Add { dst, a, b, guess } => (Builtin::ADD, dst, a, format!("s{b}"), guess),
+            Op::Subtract { dst, a, b, guess } => (Builtin::SUBTRACT, dst, a, format!("s{b}"), guess),
+            Op::AddWord { dst, a, guess, word } => (Builtin::ADD, dst, a, literal(word), guess),
             Op::Arithmetic { operator, dst, a, b, guess } => (operator, dst, a, format!("s{b}"), guess),
             _ => return None,
         };
         let method = match operator {
-            Arithmetic::Add => "plus",
-            Arithmetic::Subtract => "minus",
-            Arithmetic::Multiply => "times",
-            Arithmetic::Divide => "over",
-            Arithmetic::Remainder => "modulo",
+            Builtin::ADD => "plus".into(),
+            Builtin::SUBTRACT => "minus".into(),
+            Builtin::MULTIPLY => "times".into(),
+            Builtin::DIVIDE => "over".into(),
+            Builtin::REMAINDER => "modulo".into(),
+            Builtin(row) => format!("by_row::<{row}>"),
         };
         Some(Calculation { dst, method, operands: [format!("s{a}"), b], guess })
     }

@@ -6,7 +6,7 @@ use crate::front::syntax::ast::{
     Expr, ExprKind, Fields, Local, Name, Node, Operator, Path, Pattern, PatternKind, Rest,
 };
 use crate::front::syntax::{ast, is_function_name};
-use crate::ir::rules::{Arithmetic, Comparison, Literal, Primitive};
+use crate::ir::rules::{Literal, Primitive};
 use crate::ir::types::MAX_ARITY;
 use crate::source::{MAX_DEPTH, Span, budget};
 use crate::term::{BuiltIn, Symbol, Term, View};
@@ -248,23 +248,10 @@ fn not_data(name: &str) -> Untranslated {
 }
 
 fn operator(name: &str) -> Option<Operator> {
-    Some(Operator::Primitive(match name {
-        "&&" => return Some(Operator::And),
-        "||" => return Some(Operator::Or),
-        "++" => return Some(Operator::Append),
-        "&" => Primitive::Concurrent,
-        "=:=" => Primitive::Unify,
-        "==" => Primitive::Compare(Comparison::Equal),
-        "!=" => Primitive::Compare(Comparison::NotEqual),
-        "<" => Primitive::Compare(Comparison::Less),
-        "<=" => Primitive::Compare(Comparison::LessOrEqual),
-        ">" => Primitive::Compare(Comparison::Greater),
-        ">=" => Primitive::Compare(Comparison::GreaterOrEqual),
-        "+" => Primitive::Arithmetic(Arithmetic::Add),
-        "-" => Primitive::Arithmetic(Arithmetic::Subtract),
-        "*" => Primitive::Arithmetic(Arithmetic::Multiply),
-        "/" => Primitive::Arithmetic(Arithmetic::Divide),
-        "%" => Primitive::Arithmetic(Arithmetic::Remainder),
-        _ => return None,
-    }))
+    match name {
+        "&&" => Some(Operator::And),
+        "||" => Some(Operator::Or),
+        "++" => Some(Operator::Append),
+        _ => Primitive::with_sign(name).map(Operator::Primitive),
+    }
 }

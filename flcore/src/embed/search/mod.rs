@@ -10,7 +10,7 @@ mod trace;
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub use part::Part;
 pub use trace::{Branch, Outcome};
@@ -22,9 +22,7 @@ use self::part::Explorer;
 use self::trace::Tracer;
 use super::{Answer, Query, SearchError, Suspension};
 use crate::convert::FromTerm;
-use crate::machine::{
-    Account, Canceller, DEFAULT_MAX_MEMORY, Event, Limit, Limits, Machine, Statistics, ask_system,
-};
+use crate::machine::{Account, Canceller, Event, Limit, Limits, Machine, Statistics, ask_system};
 
 /// The order in which a search goes through its choices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,11 +71,7 @@ struct Run {
     plan: Plan,
     engine: Engine,
     account: Arc<Account>,
-    max_steps: u64,
-    max_memory: usize,
-    timeout: Option<Duration>,
-    /// The time spent searching while there was a timeout.
-    spent: Duration,
+    limits: Limits,
     stress: Option<usize>,
     is_lazy: bool,
 }
@@ -153,10 +147,10 @@ impl Run {
     }
 
     fn within_limits<R>(&mut self, work: impl FnOnce(&mut Self, &Limits) -> R) -> R {
-        let start = self.timeout.map(|timeout| (Instant::now(), timeout.saturating_sub(self.spent)));
-        let deadline = start.and_then(|(now, left)| now.checked_add(left));
-        let result = work(self, &Limits { steps: self.max_steps, memory: self.max_memory, deadline });
-        self.spent += start.map_or(Duration::ZERO, |(start, _)| start.elapsed());
+        self.limits.start_clock();
+        let limits = self.limits;
+        let result = work(self, &limits);
+        self.limits.stop_clock();
         result
     }
 
@@ -228,10 +222,7 @@ impl Search {
             plan: Plan::Whole(Strategy::DepthFirst),
             engine: Engine::Unstarted,
             account: Arc::default(),
-            max_steps: u64::MAX,
-            max_memory: DEFAULT_MAX_MEMORY,
-            timeout: None,
-            spent: Duration::ZERO,
+            limits: Limits::DEFAULT,
             stress: None,
             is_lazy: false,
         };
@@ -330,7 +321,7 @@ impl<T> Search<T> {
     }
 
     /// Stops when the search needs more than this many bytes, after collecting all garbage. The default
-    /// is [`DEFAULT_MAX_MEMORY`], and one machine never takes more than 16 GiB.
+    /// is [`DEFAULT_MAX_MEMORY`](crate::DEFAULT_MAX_MEMORY), and one machine never takes more than 16 GiB.
     ///
     /// It covers the heaps, stacks and trails of all branches and threads, and the room to collect
     /// them. For a moment, as to read an answer, a search may hold a fifth more and 10 MiB. The limit does not
@@ -348,17 +339,17 @@ impl<T> Search<T> {
 
     /// [`Self::max_steps`] for a search in use. If it has stopped there, it can now go on.
     pub fn set_max_steps(&mut self, steps: u64) {
-        self.run.max_steps = steps;
+        self.run.limits.steps = steps;
     }
 
     /// [`Self::max_memory`] for a search in use. If it has stopped there, it can now go on.
     pub fn set_max_memory(&mut self, bytes: usize) {
-        self.run.max_memory = bytes;
+        self.run.limits.memory = bytes;
     }
 
     /// [`Self::timeout`] for a search in use. If it has stopped there, it can now go on.
     pub fn set_timeout(&mut self, time: Duration) {
-        self.run.timeout = Some(time);
+        self.run.limits.timeout = Some(time);
     }
 
     /// A handle with which another thread can stop this search.
@@ -370,7 +361,7 @@ impl<T> Search<T> {
     pub fn statistics(&self) -> Statistics {
         let statistics = self.run.account.statistics();
         // The step at which a search stops is counted before it is taken.
-        let is_pending = self.run.max_steps.checked_add(1) == Some(statistics.steps);
+        let is_pending = self.run.limits.steps.checked_add(1) == Some(statistics.steps);
         Statistics { steps: statistics.steps - u64::from(is_pending), ..statistics }
     }
 

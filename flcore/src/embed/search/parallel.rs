@@ -288,7 +288,7 @@ fn a_worker_that_panics_ends_the_round() {
         changed: Condvar::new(),
         is_over: AtomicBool::new(false),
         linger: FIRST_LINGER,
-        limits: &Limits { steps: 0, memory: 0, deadline: None },
+        limits: &Limits::DEFAULT,
         query: &query,
     };
     thread::scope(|scope| {

@@ -8,9 +8,10 @@ use super::report::{Report, counted};
 use super::types::{TypeResolver, type_parameters};
 use super::{Checked, MISTAKEN};
 use crate::front::syntax::ast::{self, Item, ItemKind, Name, Preface};
+use crate::ir::builtins::{Builtin, Scalar};
 use crate::ir::rules::{Attributes, Function, FunctionId, Overlap};
-use crate::ir::types::{Origin, Signature};
-use crate::source::{Problem, budget};
+use crate::ir::types::{Origin, Signature, Type};
+use crate::source::{Problem, Span, budget};
 
 /// What a function is charged, with its entries in the tables of checking.
 const FUNCTION_BYTES: usize = 640;
@@ -46,6 +47,30 @@ pub(super) fn declare<'a>(
         checked.scope.append = checked.function("append");
     }
     written
+}
+
+/// Adds the named rows of the table of built-ins.
+pub(super) fn declare_builtins(checked: &mut Checked) {
+    let type_of = |scalar: &Scalar| match scalar {
+        Scalar::Int => Type::Int,
+        Scalar::Char => Type::Char,
+        Scalar::Bool => Type::Bool,
+    };
+    for builtin in Builtin::named() {
+        let parameters = builtin.parameters().iter().map(type_of).collect();
+        checked
+            .scope
+            .functions
+            .insert(builtin.name().into(), FunctionId::new(checked.module.functions.len()));
+        checked.module.functions.push(Function {
+            name: builtin.name().into(),
+            signature: Signature { generics: Vec::new(), parameters, result: type_of(&builtin.result()) },
+            attributes: Attributes { builtin: Some(builtin), ..Attributes::default() },
+            rules: Vec::new(),
+            origin: Origin::Prelude,
+            span: Span { source: Span::PRELUDE, start: 0, end: 0 },
+        });
+    }
 }
 
 fn gather<'a>(items: &'a [Item], report: &mut Report) -> IndexMap<&'a str, Parts<'a>> {

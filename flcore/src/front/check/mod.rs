@@ -81,7 +81,9 @@ pub(crate) fn items(items: Vec<Item>, problems: Vec<Problem>, texts: Texts) -> R
             let (items, problems) = syntax::parse(Span::PRELUDE, Source::prelude().text());
             extend(Checked::default(), items, problems, Origin::Prelude, Texts::SpelledOut)
         });
-        checked.expect("the prelude is a valid program")
+        let mut checked = checked.expect("the prelude is a valid program");
+        functions::declare_builtins(&mut checked);
+        checked
     });
     if budget::is_overdrawn() {
         return Err(problems);

@@ -1,6 +1,7 @@
 //! Flat expressions and their one traversal.
 
 use super::{FunctionId, Literal, Primitive, VarId};
+use crate::ir::builtins::{Builtin, RuntimeErrorKind, Scalar};
 use crate::ir::rules::Packed;
 use crate::ir::types::ConstructorId;
 
@@ -95,6 +96,30 @@ impl Pattern {
             Self::Literal(_) | Self::Text(_) => &[],
             Self::Construct(_, fields) => fields,
         }
+    }
+}
+
+impl Builtin {
+    /// Its value on known arguments.
+    ///
+    /// # Errors
+    ///
+    /// The run-time error that the call is. Arguments of another type or number are a type error.
+    pub fn apply(self, arguments: &[Literal]) -> Result<Expr, RuntimeErrorKind> {
+        if arguments.len() != self.parameters().len() {
+            return Err(RuntimeErrorKind::Type);
+        }
+        let read = |argument, wanted| match (argument, wanted) {
+            (Literal::Int(number), Scalar::Int) => Some(number),
+            (Literal::Char(character), Scalar::Char) => Some(u32::from(character).into()),
+            _ => None,
+        };
+        let value = self.compute([arguments[0], arguments[arguments.len() - 1]], read)?;
+        Ok(match self.result() {
+            Scalar::Int => Expr::Literal(Literal::Int(value)),
+            Scalar::Char => Expr::Literal(Literal::Char(char::from_u32(value as u32).unwrap_or_default())),
+            Scalar::Bool => Expr::boolean(value != 0),
+        })
     }
 }
 

@@ -15,7 +15,7 @@ pub use expr::{Arm, Case, Expr, Flexibility, Pattern};
 pub(crate) use lower::{lower, lower_goal};
 pub(crate) use print::names;
 
-pub use super::rules::{Arithmetic, Attributes, Comparison, FunctionId, Literal, Primitive, VarId};
+pub use super::rules::{Arithmetic, Attributes, Builtin, Comparison, FunctionId, Literal, Primitive, VarId};
 use super::types::{Declarations, Origin, Signature, Type};
 
 /// A program in flat form, the prelude included.

@@ -8,6 +8,7 @@ mod traversal;
 use std::sync::Arc;
 
 pub(crate) use self::text::Packed;
+pub use super::builtins::{Arithmetic, Builtin, Comparison, Primitive};
 use super::types::{ConstructorId, Declarations, Origin, Signature, Type, index_type};
 use crate::source::Span;
 
@@ -41,7 +42,7 @@ pub struct Function {
     pub signature: Signature,
     /// What its signature and attributes say about it.
     pub attributes: Attributes,
-    /// Its rules in source order, `#[simplify]` laws included. An `extern` function has none.
+    /// Its rules in source order, `#[simplify]` laws included. An `extern` or built-in function has none.
     pub rules: Vec<Rule>,
     /// Where it comes from.
     pub origin: Origin,
@@ -65,6 +66,8 @@ pub struct Attributes {
     pub public: bool,
     /// `extern fn`: the host implements it.
     pub external: bool,
+    /// What computes it, if it is a function of the prelude that has no rules.
+    pub builtin: Option<Builtin>,
 }
 
 /// What the author says about a function's overlapping rules.
@@ -229,50 +232,4 @@ pub struct Arm {
     pub guard: Option<Expr>,
     /// Its value.
     pub body: Expr,
-}
-
-/// The binary operators that are not defined by rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Primitive {
-    /// `+`, `-`, `*`, `/` or `%`.
-    Arithmetic(Arithmetic),
-    /// `==`, `!=`, `<`, `<=`, `>` or `>=`.
-    Compare(Comparison),
-    /// `=:=`.
-    Unify,
-    /// `&`.
-    Concurrent,
-}
-
-/// An operator on `i64`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arithmetic {
-    /// `+`.
-    Add,
-    /// `-`.
-    Subtract,
-    /// `*`.
-    Multiply,
-    /// `/`.
-    Divide,
-    /// `%`.
-    Remainder,
-}
-
-/// A structural comparison.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    /// `==`.
-    Equal,
-    /// `!=`.
-    NotEqual,
-    /// `<`.
-    Less,
-    /// `<=`.
-    LessOrEqual,
-    /// `>`.
-    Greater,
-    /// `>=`.
-    GreaterOrEqual,
 }

@@ -7,6 +7,7 @@
 
 mod agreement;
 mod build;
+pub(crate) mod outline;
 mod overlap;
 mod part;
 #[cfg(test)]

@@ -8,6 +8,7 @@ pub(super) mod digest;
 pub(crate) mod routines;
 mod verify;
 
+use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -15,7 +16,7 @@ use super::checks::{self, check};
 use super::control::index::Index;
 use super::memory::word::{Word, tag};
 use super::run::native::Chunk;
-use crate::ir::rules::{Arithmetic, Comparison};
+use crate::ir::rules::{Builtin, Comparison};
 
 /// An index into a stack frame.
 pub(crate) type Slot = u16;
@@ -217,7 +218,8 @@ pub(crate) enum Op {
     // Numbers. A comparison that does not hold jumps to `other`, and one of structures to `general`.
     Add { dst: Slot, a: Slot, b: Slot, guess: Offset },
     Subtract { dst: Slot, a: Slot, b: Slot, guess: Offset },
-    Arithmetic { operator: Arithmetic, dst: Slot, a: Slot, b: Slot, guess: Offset },
+    /// Any row of the table of built-ins. For one of one parameter, `b` is `a`.
+    Arithmetic { operator: Builtin, dst: Slot, a: Slot, b: Slot, guess: Offset },
     AddWord { dst: Slot, a: Slot, guess: Offset, word: Word },
     Compare { holds: Relation, a: Slot, b: Slot, other: Offset, general: Offset, guess: Offset },
     CompareWord { holds: Relation, a: Slot, other: Offset, guess: Offset, word: Word },
@@ -237,13 +239,13 @@ pub(crate) enum Op {
     IfCounting { to: Offset },
     Fail,
 
-    /// An operation of the built-in procedures, on fixed slots.
+    /// An operation of the routines, on fixed slots.
     Runtime(Runtime),
     /// Never run: the live slots of instructions in a wide frame.
     Live(Box<SlotSet>),
 }
 
-/// The operations that only built-in procedures use. Each is described where it is implemented.
+/// The operations that only routines use. Each is described where it is implemented.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Runtime {
     Answer,
@@ -294,14 +296,8 @@ pub(crate) struct Relation(u8);
 
 impl Relation {
     pub fn new(comparison: Comparison) -> Self {
-        Self(match comparison {
-            Comparison::Less => 0b001,
-            Comparison::Equal => 0b010,
-            Comparison::LessOrEqual => 0b011,
-            Comparison::Greater => 0b100,
-            Comparison::NotEqual => 0b101,
-            Comparison::GreaterOrEqual => 0b110,
-        })
+        let orderings = [Ordering::Greater, Ordering::Equal, Ordering::Less];
+        Self(orderings.into_iter().fold(0, |bits, ordering| bits << 1 | u8::from(comparison.holds(ordering))))
     }
 
     /// The operator in Rust.
@@ -316,7 +312,7 @@ impl Relation {
     }
 
     #[inline(always)]
-    pub fn admits(self, ordering: std::cmp::Ordering) -> bool {
+    pub fn admits(self, ordering: Ordering) -> bool {
         self.0 >> (ordering as i8 + 1) & 1 != 0
     }
 }
@@ -470,7 +466,7 @@ impl SlotSet {
     }
 }
 
-/// Linked code: that of a program, of a goal, or of the built-in procedures.
+/// Linked code: that of a program, of a goal, or of the routines.
 #[derive(Debug)]
 pub(crate) struct Segment {
     /// Never changed or grown, since machines hold addresses into it.
@@ -491,7 +487,7 @@ pub(crate) struct Segment {
     pub simplifies: bool,
     /// How many constants are cached, here or in a segment that this one calls.
     pub cached_constants: usize,
-    /// The segment that this one calls, besides the built-in one.
+    /// The segment that this one calls, besides that of the routines.
     pub parent: Option<Arc<Segment>>,
 }
 

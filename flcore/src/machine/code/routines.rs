@@ -7,10 +7,10 @@ use super::{Alternatives, Depth, Instruction, NO_SLOT, Op, Pc, Relation, Runtime
 use crate::ir::rules::Comparison;
 use crate::machine::memory::word::Word;
 
-/// The most slots that a built-in procedure uses.
+/// The most slots that a routine uses.
 pub(crate) const FRAME_SIZE: usize = 8;
 
-/// The entries of the built-in procedures, with the slots that each starts with.
+/// The entries of the routines, with the slots that each starts with.
 pub(crate) struct BuiltIn {
     /// `[goal]`: the bottom of the main thread.
     pub answer: Pc,

@@ -1,7 +1,7 @@
 //! Checks that linked bytecode keeps the invariants of the [registers](crate::machine::run::registers), whatever made it.
 //!
 //! It follows each instruction's own live slots, as the collector does, and so does not depend on the
-//! assembler's analysis. The [built-in procedures](super::routines) are not checked: they are fixed, and their
+//! assembler's analysis. The [routines](super::routines) are not checked: they are fixed, and their
 //! operations read and write slots that no operand names.
 
 use std::borrow::Cow;
@@ -216,7 +216,7 @@ impl<'a> Procedure<'a> {
                 };
                 require(fits, "the test after a sole alternative is for that one")
             }
-            Op::Runtime(_) => Err("only built-in procedures use the runtime's operations"),
+            Op::Runtime(_) => Err("only routines use the runtime's operations"),
             _ => Ok(()),
         }?;
         let op = &self.code[index].op;

@@ -30,6 +30,30 @@ pub(in crate::machine) enum Open {
     Anchor,
 }
 
+impl Open {
+    /// Takes the next alternative: its number, if it has one, and whether any is left. An anchor has none.
+    #[inline(always)]
+    pub fn take(&mut self) -> Option<(Option<u32>, bool)> {
+        match self {
+            Self::Anchor => None,
+            Self::Other => Some((None, false)),
+            Self::Numbered { next, count } => {
+                *next += 1;
+                Some((Some(*next - 1), next != count))
+            }
+        }
+    }
+}
+
+/// Writes `arity` fields at `address`, and after them a new variable for each.
+#[inline(always)]
+pub(in crate::machine) fn fresh_fields(address: Address, arity: usize, mut write: impl FnMut(Address, Word)) {
+    for field in address..address + arity {
+        write(field, Word::REFERENCE.at(field + arity));
+        write(field + arity, Word::UNBOUND);
+    }
+}
+
 /// The state of a search that counts or dictates choices.
 #[derive(Clone, Debug, Default)]
 pub(in crate::machine) struct Steering {
@@ -51,17 +75,30 @@ impl Machine {
     #[inline(always)]
     fn push_choice(&mut self, pc: Pc, open: Open, depth: usize) {
         let frames = self.capture(pc);
-        self.choices.push(ChoicePoint {
-            frames,
-            threads: self.threads,
-            heap_top: self.heap.top,
-            trail_length: self.heap.trail.len(),
-            open,
-            depth: depth as u32,
-        });
-        self.heap.barrier = self.heap.top;
+        let choice = self.open_choice(frames, self.heap.top, open, depth as u32);
+        self.choices.push(choice);
+    }
+
+    /// The choice point that the caller is to push, for a heap that ends at `heap_top`.
+    #[inline(always)]
+    pub(in crate::machine) fn open_choice(
+        &mut self,
+        frames: Word,
+        heap_top: Address,
+        open: Open,
+        depth: u32,
+    ) -> ChoicePoint {
+        self.heap.barrier = heap_top;
         self.statistics.choice_points += 1;
         self.tentative.choices += 1;
+        ChoicePoint {
+            frames,
+            threads: self.threads,
+            heap_top,
+            trail_length: self.heap.trail.len(),
+            open,
+            depth,
+        }
     }
 
     /// Picks one of several alternatives for the current instruction.
@@ -160,10 +197,7 @@ impl Machine {
             return shape;
         }
         let address = self.heap.allocate(2 * arity);
-        for field in address..address + arity {
-            self.heap[field] = Word::REFERENCE.at(field + arity);
-            self.heap[field + arity] = Word::UNBOUND;
-        }
+        fresh_fields(address, arity, |place, word| self.heap[place] = word);
         shape.at(address)
     }
 
@@ -172,15 +206,8 @@ impl Machine {
     pub(in crate::machine) fn backtrack(&mut self) -> bool {
         let Some(newest) = self.choices.last_mut() else { return false };
         let choice = *newest;
-        let stays = match &mut newest.open {
-            Open::Anchor => return false,
-            Open::Other => false,
-            Open::Numbered { next, count } => {
-                self.dictated = Some(*next);
-                *next += 1;
-                next != count
-            }
-        };
+        let Some((position, stays)) = newest.open.take() else { return false };
+        self.dictated = position.or(self.dictated);
         let index = self.choices.len() - 1;
         self.choices.truncate(index + usize::from(stays));
         if self.restore(index, &choice)

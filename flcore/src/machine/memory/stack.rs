@@ -172,7 +172,7 @@ impl Machine {
         self.audit_due = true;
     }
 
-    /// Makes the current frame that of a built-in procedure.
+    /// Makes the current frame that of a routine.
     #[inline(always)]
     pub(in crate::machine) fn start<const N: usize>(&mut self, entry: Pc, slots: [Word; N]) {
         self.stack.write(self.fp, slots);
@@ -283,7 +283,7 @@ impl Machine {
         Word::object(Kind::Frame, end - address).at(address)
     }
 
-    /// A saved frame that is about to run a built-in procedure.
+    /// A saved frame that is about to run a routine.
     pub(in crate::machine) fn saved_start<const N: usize>(
         &mut self,
         entry: Pc,
@@ -297,7 +297,7 @@ impl Machine {
         frame
     }
 
-    /// The last frame of a thread: a built-in procedure of a result that is awaited, and of two more words.
+    /// The last frame of a thread: a routine of a result that is awaited, and of two more words.
     pub(in crate::machine) fn saved_return(&mut self, entry: Pc, [second, third]: [Word; 2]) -> Word {
         self.heap.object(Kind::Frame, [Word::NIL, entry.to_word(), Contents::new(entry, 0).0, second, third])
     }

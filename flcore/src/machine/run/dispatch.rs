@@ -2,7 +2,7 @@
 
 use super::native::{Ended, Entries};
 use super::registers::{Exit, Reason, Registers};
-use crate::ir::rules::Arithmetic;
+use crate::ir::rules::Builtin;
 use crate::machine::Machine;
 use crate::machine::code::{NO_SLOT, Op, Purpose, Shape, Slot};
 use crate::machine::memory::stack::{LINK_SIZE, Link};
@@ -360,10 +360,10 @@ impl Registers<'_> {
                             Op::Arithmetic { operator, dst, a, b, guess } => {
                                 let (x, y) = (self.slot(a), self.slot(b));
                                 let result = match operator {
-                                    Arithmetic::Multiply => x.times(y),
-                                    Arithmetic::Remainder => x.modulo(y),
-                                    Arithmetic::Divide => x.over(y),
-                                    Arithmetic::Add | Arithmetic::Subtract => None,
+                                    Builtin::MULTIPLY => x.times(y),
+                                    Builtin::REMAINDER => x.modulo(y),
+                                    Builtin::DIVIDE => x.over(y),
+                                    _ => x.by_any_row(y, operator),
                                 };
                                 compute!(dst, result, guess, a, b)
                             }

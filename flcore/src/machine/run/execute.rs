@@ -1,6 +1,6 @@
 //! The instructions, and the cases of instructions, that are too rare for the inner loop.
 
-use crate::ir::rules::Arithmetic;
+use crate::ir::builtins::{Builtin, Scalar};
 use crate::machine::code::{Image, NO_SLOT, Offset, Op, Pc, Purpose, Relation, Runtime, Slot};
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Fault, Machine, Step};
@@ -46,12 +46,12 @@ impl Machine {
                 variable if variable.is_reference() => Err(self.wait_at(variable, self.pc.jump(again))),
                 _ => self.jump(again),
             },
-            Op::Add { dst, a, b, .. } => self.arithmetic(Arithmetic::Add, dst, a, b),
-            Op::Subtract { dst, a, b, .. } => self.arithmetic(Arithmetic::Subtract, dst, a, b),
+            Op::Add { dst, a, b, .. } => self.arithmetic(Builtin::ADD, dst, a, b),
+            Op::Subtract { dst, a, b, .. } => self.arithmetic(Builtin::SUBTRACT, dst, a, b),
             Op::Arithmetic { operator, dst, a, b, .. } => self.arithmetic(operator, dst, a, b),
             Op::AddWord { dst, a, word, .. } => {
                 let (value, _) = self.demand_both(a, a)?;
-                self.compute(Arithmetic::Add, dst, value, word)
+                self.compute(Builtin::ADD, dst, value, word)
             }
             Op::Compare { general, .. } => self.jump(general),
             Op::CompareWord { holds, a, other, word, .. } => self.compare_with_atom(holds, a, other, word),
@@ -161,27 +161,16 @@ impl Machine {
         self.call(entry)
     }
 
-    fn arithmetic(&mut self, operator: Arithmetic, dst: Slot, a: Slot, b: Slot) -> Step {
+    fn arithmetic(&mut self, operator: Builtin, dst: Slot, a: Slot, b: Slot) -> Step {
         let (a, b) = self.demand_both(a, b)?;
         self.compute(operator, dst, a, b)
     }
 
-    fn compute(&mut self, operator: Arithmetic, dst: Slot, a: Word, b: Word) -> Step {
-        let (Some(a), Some(b)) = (self.heap.as_integer(a), self.heap.as_integer(b)) else {
-            return Err(self.raise(Fault::IllTyped));
-        };
-        let result = match operator {
-            Arithmetic::Divide | Arithmetic::Remainder if b == 0 => {
-                return Err(self.raise(Fault::DivisionByZero));
-            }
-            Arithmetic::Add => a.checked_add(b),
-            Arithmetic::Subtract => a.checked_sub(b),
-            Arithmetic::Multiply => a.checked_mul(b),
-            Arithmetic::Divide => a.checked_div(b),
-            Arithmetic::Remainder => a.checked_rem(b),
-        };
-        let Some(result) = result else { return Err(self.raise(Fault::Overflow)) };
-        let result = self.heap.integer(result);
+    fn compute(&mut self, operator: Builtin, dst: Slot, a: Word, b: Word) -> Step {
+        let read =
+            |word: Word, of| if of == Scalar::Int { self.heap.as_integer(word) } else { word.as_scalar(of) };
+        let value = operator.compute([a, b], read).map_err(|kind| self.raise(Fault::Plain(kind)))?;
+        let result = Word::scalar(value, operator.result()).unwrap_or_else(|| self.heap.integer(value));
         self.deliver(dst, result)
     }
 

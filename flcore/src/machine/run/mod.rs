@@ -1,5 +1,6 @@
 //! Running instructions, interpreted or native.
 
+mod arithmetic;
 mod dispatch;
 mod execute;
 pub(crate) mod native;

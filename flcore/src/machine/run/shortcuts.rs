@@ -9,7 +9,7 @@
 use super::registers::{Exit, Flow, Reason, Registers};
 use crate::machine::checks::check;
 use crate::machine::code::{NARROW_FRAME, NO_SLOT, Op, Pc, Runtime, Shape, Slot, for_each_bit};
-use crate::machine::control::choice::{ChoicePoint, Open};
+use crate::machine::control::choice::{Open, fresh_fields};
 use crate::machine::control::index::Index;
 use crate::machine::memory::heap::SLACK;
 use crate::machine::memory::stack::{Contents, FRAME_HEADER, LINK_SIZE, Link};
@@ -64,15 +64,10 @@ impl Registers<'_> {
         let header = [self.machine.frozen, resume.to_word(), Contents::narrow(slots, NO_SLOT).0];
         let frames = self.allocate(Word::object(Kind::Frame, size).shape(), size, header);
         let machine = &mut *self.machine;
-        let (threads, trail_length) = (machine.threads, machine.heap.trail.len());
-        let choice =
-            ChoicePoint { frames, threads, heap_top: self.top, trail_length, open: Open::Other, depth: 0 };
+        let choice = machine.open_choice(frames, self.top, Open::Other, 0);
         check!(machine.choices.len() < machine.choices.capacity());
         machine.choices.as_mut_ptr().add(machine.choices.len()).write(choice);
         machine.choices.set_len(machine.choices.len() + 1);
-        machine.heap.barrier = self.top;
-        machine.statistics.choice_points += 1;
-        machine.tentative.choices += 1;
     }
 
     /// Makes a saved frame the only one on the stack.
@@ -119,29 +114,20 @@ impl Registers<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn fail(&mut self) -> Flow {
         let machine = &mut *self.machine;
-        if let [older @ .., choice] = &mut machine.choices[..]
+        if let Some(choice) = machine.choices.last_mut()
             && choice.heap_top > machine.fence
             && machine.tentative.mark == Mark::NONE
             && machine.steering.is_none()
             && let Some(slots) = Contents(machine.heap.words[choice.frames.address() + 2]).narrow_slots()
+            && let Some((position, stays)) = choice.open.take()
         {
-            let (position, stays) = match &mut choice.open {
-                Open::Other => (None, false),
-                Open::Numbered { next, count } => {
-                    *next += 1;
-                    (Some(*next - 1), next != count)
-                }
-                Open::Anchor => return self.slow(|_| Err(Stop::Fail)),
-            };
             let frames = choice.frames;
             machine.heap.undo(choice.trail_length);
             (self.top, machine.threads) = (choice.heap_top, choice.threads);
             machine.tentative.choices += 1;
             if !stays {
-                let length = older.len();
-                machine.heap.barrier =
-                    older.last().map_or(0, |newest| newest.heap_top).max(machine.heap.old_top);
-                machine.choices.set_len(length);
+                machine.choices.set_len(machine.choices.len() - 1);
+                machine.set_barrier();
             }
             self.thaw(frames, slots);
             if let Some(position) = position {
@@ -176,10 +162,7 @@ impl Registers<'_> {
         if !self.is_quiet(variable) || 2 * arity > SLACK || self.is_full() || !self.bind(variable, value) {
             return None;
         }
-        for field in address..address + arity {
-            self.write(field, Word::REFERENCE.at(field + arity));
-            self.write(field + arity, Word::UNBOUND);
-        }
+        fresh_fields(address, arity, |place, word| self.write(place, word));
         self.top += 2 * arity;
         Some(value)
     }

@@ -216,6 +216,14 @@ impl Generator {
     }
 
     fn arithmetic(&mut self, ty: &Type, depth: usize) -> Option<String> {
+        if self.sometimes(F::BUILTINS, 25) {
+            let name = self.random.pick(&["pow", "rem_euclid", "bit_and", "bit_or", "bit_xor", "shl", "shr"]);
+            let (left, is_safe) = (self.expr(ty, depth), name.starts_with("bit"));
+            return Some(match is_safe || self.sometimes(F::ERRORS, 50) {
+                true => format!("{name}({left}, {})", self.expr(ty, depth)),
+                false => format!("({name}({left}, {}) % 1009)", self.random.pick(&[1, 2])),
+            });
+        }
         let operator = self.random.pick(&["+", "+", "+", "-", "-", "*", "/", "%"]);
         let divides = matches!(operator, "/" | "%");
         Some(if self.random.percent(5) {

@@ -71,7 +71,9 @@ impl Features {
     pub const PRELUDE: Self = Self(1 << 26);
     /// `#[strict]` on some functions and types.
     pub const STRICT: Self = Self(1 << 27);
-    const COUNT: u32 = 28;
+    /// `pow`, `shl`, `is_digit` and the like.
+    pub const BUILTINS: Self = Self(1 << 28);
+    const COUNT: u32 = 29;
 
     /// Everything.
     pub const ALL: Self = Self((1 << Self::COUNT) - 1);

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
 use flcore::RuntimeErrorKind;
-use flcore::rules::{Arithmetic, Arm, Comparison, Expr, FunctionId, Literal, VarId};
+use flcore::rules::{Arithmetic, Arm, Builtin, Comparison, Expr, FunctionId, Literal, VarId};
 use flcore::types::ConstructorId;
 
 use super::matching::{Row, Simplification};
@@ -57,6 +57,7 @@ pub enum Node<'a> {
     Simplify(Simplification),
     Match(Ref, &'a [Arm], Env),
     Arithmetic(Arithmetic, Ref, Ref),
+    Builtin(Builtin, Vec<Ref>),
     /// The pairs that remain, the next one last.
     Compare(Comparison, Vec<(Ref, Ref)>),
     Unify(Vec<(Ref, Ref)>),

@@ -130,6 +130,9 @@ fn is_guarded(rule: &Rule) -> bool {
 impl<'a> Stepper<'a, '_> {
     pub fn call(&mut self, function: FunctionId, arguments: &[Ref]) -> Node<'a> {
         let function = &self.module.functions[function.index()];
+        if let Some(builtin) = function.attributes.builtin {
+            return Node::Builtin(builtin, arguments.to_vec());
+        }
         let row = |rule: &'a Rule| Row {
             is_rigid: function.attributes.rigid,
             ..Row::new(&rule.patterns, arguments, Env::default(), Right::Rule(rule))

@@ -87,6 +87,7 @@ impl<'a> Stepper<'a, '_> {
             Node::Simplify(call) => self.simplify(call),
             Node::Match(subject, arms, env) => self.first_match(subject, arms, env),
             Node::Arithmetic(operator, left, right) => self.arithmetic(operator, left, right),
+            Node::Builtin(builtin, operands) => self.builtin(builtin, &operands),
             Node::Compare(operator, pairs) => self.compare(operator, pairs),
             Node::Unify(pairs) => self.unify(pairs),
             Node::Both(left, right) => self.both(left, right),

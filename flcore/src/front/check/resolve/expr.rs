@@ -112,7 +112,13 @@ impl Resolver<'_> {
         if self.report.doubts(name) {
             return Meaning::Mistaken;
         }
-        if let Some(function) = self.checked.function(name) {
+        // So that a goal may go on using the name of a newer library function for a logic variable.
+        let is_meant = |id: &FunctionId| {
+            called
+                || self.unknowns.is_none()
+                || self.checked.module.functions[id.index()].attributes.builtin.is_none()
+        };
+        if let Some(function) = self.checked.function(name).filter(is_meant) {
             self.callees.push(function);
             return Meaning::Function(function);
         }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Printer;
 use super::names::written;
 use super::pattern::Shape;
-use crate::ir::flat::{Arithmetic, Arm, Case, Comparison, Expr, Flexibility, Literal, Pattern, Primitive};
+use crate::ir::flat::{Arithmetic, Arm, Case, Expr, Flexibility, Literal, Pattern, Primitive};
 use crate::ir::types::ConstructorId;
 
 /// How tightly a form binds, loosest first.
@@ -29,29 +29,20 @@ pub(super) enum Level {
 /// A binary operator: its sign, its level, and the levels that its operands must have.
 type Operator = (&'static str, Level, [Level; 2]);
 
-const AND: Operator = (" && ", Level::And, [Level::Compare, Level::And]);
-const OR: Operator = (" || ", Level::Or, [Level::And, Level::Or]);
-const APPEND: Operator = (" ++ ", Level::Append, [Level::Sum, Level::Append]);
+const AND: Operator = ("&&", Level::And, [Level::Compare, Level::And]);
+const OR: Operator = ("||", Level::Or, [Level::And, Level::Or]);
+const APPEND: Operator = ("++", Level::Append, [Level::Sum, Level::Append]);
 
 fn operator(primitive: Primitive) -> Operator {
-    let sum = |sign| (sign, Level::Sum, [Level::Sum, Level::Product]);
-    let product = |sign| (sign, Level::Product, [Level::Product, Level::Unary]);
-    let comparison = |sign| (sign, Level::Compare, [Level::Append; 2]);
-    match primitive {
-        Primitive::Arithmetic(Arithmetic::Add) => sum(" + "),
-        Primitive::Arithmetic(Arithmetic::Subtract) => sum(" - "),
-        Primitive::Arithmetic(Arithmetic::Multiply) => product(" * "),
-        Primitive::Arithmetic(Arithmetic::Divide) => product(" / "),
-        Primitive::Arithmetic(Arithmetic::Remainder) => product(" % "),
-        Primitive::Compare(Comparison::Equal) => comparison(" == "),
-        Primitive::Compare(Comparison::NotEqual) => comparison(" != "),
-        Primitive::Compare(Comparison::Less) => comparison(" < "),
-        Primitive::Compare(Comparison::LessOrEqual) => comparison(" <= "),
-        Primitive::Compare(Comparison::Greater) => comparison(" > "),
-        Primitive::Compare(Comparison::GreaterOrEqual) => comparison(" >= "),
-        Primitive::Unify => comparison(" =:= "),
-        Primitive::Concurrent => (" & ", Level::Concurrent, [Level::Or, Level::Concurrent]),
-    }
+    let (level, operands) = match primitive {
+        Primitive::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
+            (Level::Sum, [Level::Sum, Level::Product])
+        }
+        Primitive::Arithmetic(_) => (Level::Product, [Level::Product, Level::Unary]),
+        Primitive::Compare(_) | Primitive::Unify => (Level::Compare, [Level::Append; 2]),
+        Primitive::Concurrent => (Level::Concurrent, [Level::Or, Level::Concurrent]),
+    };
+    (primitive.sign(), level, operands)
 }
 
 /// How the outermost part of an expression is written, where that is not its own form.
@@ -146,11 +137,11 @@ impl<'a> Printer<'a> {
             return self.enclosed(["(", ")"], [expr], Self::any);
         }
         match sugar {
-            Sugar::Binary((sign, _, levels), operands) => {
-                self.separated(sign, operands.into_iter().zip(levels), |this, (operand, level)| {
-                    this.expr(operand, level)
-                })
-            }
+            Sugar::Binary((sign, _, levels), operands) => self.separated(
+                &format!(" {sign} "),
+                operands.into_iter().zip(levels),
+                |this, (operand, level)| this.expr(operand, level),
+            ),
             Sugar::Prefix(sign, operand) => {
                 self.text.push(sign);
                 self.expr(operand, Level::Unary);

@@ -14,7 +14,7 @@ mod tree;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Expr, Function, FunctionId, Module, Pattern};
+use super::{Builtin, Expr, Function, FunctionId, Module, Pattern};
 use crate::ir::types::{Origin, Type, TypeId};
 use crate::source::depth;
 use names::Names;
@@ -64,10 +64,22 @@ impl Module {
     }
 
     fn names(&self) -> Names<'_> {
-        Names::new(
-            &self.declarations,
-            self.functions.iter().map(|function| (&*function.name, function.origin)),
-        )
+        // A built-in function has no rules to print under another name, so a namesake has to give way.
+        let is_namesake = |function: &Function| {
+            function.origin == Origin::Program && Builtin::named().any(|row| row.name() == &*function.name)
+        };
+        let searched = if self.functions.iter().any(is_namesake) { &self.functions[..] } else { &[] };
+        let parts = searched.iter().flat_map(expressions).flat_map(Expr::descendants);
+        let mentioned: BTreeSet<usize> = parts
+            .filter_map(|part| {
+                if let Expr::Call(id, _) | Expr::Function(id) = part { Some(id.index()) } else { None }
+            })
+            .collect();
+        let functions = self.functions.iter().enumerate().map(|(index, function)| {
+            let stays = function.attributes.builtin.is_some() && mentioned.contains(&index);
+            (&*function.name, if stays { Origin::Program } else { function.origin })
+        });
+        Names::new(&self.declarations, functions)
     }
 
     /// The program's own items, and the shadowed ones of the prelude that those need.

@@ -165,7 +165,7 @@ impl<'a> Printer<'a> {
         if !function.untyped {
             self.signature(name, function);
         }
-        if attributes.external {
+        if attributes.external || attributes.builtin.is_some() {
             return;
         }
         self.enter_rules(&function.variables, rules.iter().chain(&laws));

@@ -1,18 +1,14 @@
 //! Prints a definitional tree, with the pattern of each node and the rule in each leaf.
 
-use std::collections::HashMap;
 use std::fmt;
 
 use super::names::Names;
-use super::pattern::Shape;
 use super::rule::Recovery;
-use super::text::Text;
 use super::{Deferred, Printer};
 use crate::ir::flat::lower::{levels, lower_rule};
-use crate::ir::flat::{FunctionId, Pattern, VarId};
-use crate::ir::rules::{Function, Module};
-use crate::ir::tree::{DefinitionalTree, Head};
-use crate::term::Position;
+use crate::ir::rules::{Function, FunctionId, Module};
+use crate::ir::tree::DefinitionalTree;
+use crate::ir::tree::outline::outline;
 
 impl DefinitionalTree {
     /// This tree of `function` as text: one node a line, indented below its parent.
@@ -40,91 +36,37 @@ impl DefinitionalTree {
             if let Err(error) = self.validate(function) {
                 return format!("<not a tree of {name}: {error}>");
             }
-            let variables = function.signature.parameters.len();
-            let mut outline = Outline {
-                names: &names,
-                name,
-                function,
-                text: Text::default(),
-                tests: HashMap::new(),
-                variables,
-            };
-            outline.node(self);
-            outline.text.finish()
+            let (arity, mut printer) = (function.signature.parameters.len(), Printer::new(&names));
+            for (depth, call, node) in
+                outline(self, (name, arity), names.declarations, |id| names.constructor(id))
+            {
+                printer.text.indent = depth;
+                if depth > 0 {
+                    printer.text.line();
+                }
+                let what = match node {
+                    Self::Or(subtrees) => if subtrees.is_empty() { "no rule" } else { "or" }.to_owned(),
+                    Self::Branch(position, _) => format!("branch on {position}"),
+                    Self::Rule(index) if let Some(text) = rule(&names, name, function, *index, depth) => {
+                        printer.text.push(&text);
+                        continue;
+                    }
+                    Self::Rule(index) => format!("rule {}", index + 1),
+                };
+                printer.text.push(&format!("{}: {what}", call.named(|_| Some("_"))));
+            }
+            printer.text.finish()
         })
     }
 }
 
-struct Outline<'a> {
-    names: &'a Names<'a>,
-    name: &'a str,
-    function: &'a Function,
-    text: Text,
-    /// What the branches above have found. The first variables are the parameters.
-    tests: HashMap<VarId, Pattern>,
-    variables: usize,
-}
-
-impl Outline<'_> {
-    fn node(&mut self, tree: &DefinitionalTree) {
-        match tree {
-            DefinitionalTree::Rule(index) => self.rule(*index),
-            DefinitionalTree::Or(subtrees) => {
-                self.heading(if subtrees.is_empty() { "no rule" } else { "or" });
-                subtrees.iter().for_each(|subtree| self.child(subtree));
-            }
-            DefinitionalTree::Branch(position, subtrees) => {
-                self.heading(&format!("branch on {position}"));
-                let (variable, first) = (self.variable_at(position), self.variables);
-                for (symbol, subtree) in subtrees {
-                    self.variables = first + symbol.arity();
-                    let pattern = match *symbol {
-                        Head::Literal(literal) => Pattern::Literal(literal),
-                        Head::Constructor(id, _) => {
-                            Pattern::Construct(id, (first..self.variables).map(VarId::new).collect())
-                        }
-                    };
-                    self.tests.insert(variable, pattern);
-                    self.child(subtree);
-                }
-                self.tests.remove(&variable);
-                self.variables = first;
-            }
-        }
-    }
-
-    fn child(&mut self, tree: &DefinitionalTree) {
-        self.text.indent += 1;
-        self.text.line();
-        self.node(tree);
-        self.text.indent -= 1;
-    }
-
-    fn variable_at(&self, position: &Position) -> VarId {
-        let indices = position.indices();
-        indices[1..]
-            .iter()
-            .fold(VarId::new(indices[0]), |variable, &field| self.tests[&variable].variables()[field])
-    }
-
-    fn heading(&mut self, what: &str) {
-        let tests = self.tests.iter().map(|(&variable, pattern)| (variable, pattern)).collect();
-        let mut printer = Printer::new(self.names);
-        let shape = Shape { tests: &tests, is_used: &|_, _| false };
-        printer.left_side(self.name, self.function.signature.parameters.len(), &shape);
-        self.text.push(&format!("{}: {what}", printer.text.finish()));
-    }
-
-    fn rule(&mut self, index: usize) {
-        let Some((lowered, variables)) = lower_rule(self.names.declarations, self.function, index) else {
-            return self.heading(&format!("rule {}", index + 1));
-        };
-        let arity = self.function.signature.parameters.len();
-        let rules = Recovery::rules(self.function.attributes, arity, [&lowered]);
-        let mut printer = Printer::new(self.names);
-        printer.text.indent = self.text.indent;
-        printer.enter_rules(&variables, rules.iter());
-        rules.iter().for_each(|rule| printer.rule(self.name, arity, rule));
-        self.text.push(&printer.text.finish());
-    }
+fn rule(names: &Names<'_>, name: &str, function: &Function, index: usize, indent: usize) -> Option<String> {
+    let (lowered, variables) = lower_rule(names.declarations, function, index)?;
+    let arity = function.signature.parameters.len();
+    let rules = Recovery::rules(function.attributes, arity, [&lowered]);
+    let mut printer = Printer::new(names);
+    printer.text.indent = indent;
+    printer.enter_rules(&variables, rules.iter());
+    rules.iter().for_each(|rule| printer.rule(name, arity, rule));
+    Some(printer.text.finish())
 }

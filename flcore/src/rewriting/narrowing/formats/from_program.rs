@@ -263,7 +263,10 @@ impl<'a> Converter<'a> {
                 );
             }
             ExprKind::Call(id, _) => {
-                if self.program.rules().functions[id.index()].attributes.external {
+                let attributes = self.program.rules().functions[id.index()].attributes;
+                if let Some(builtin) = attributes.builtin {
+                    self.refuse(expr.span, &format!("the built-in function `{}`", builtin.name()));
+                } else if attributes.external {
                     self.refuse(expr.span, "an `extern` function");
                 }
                 return Term::app(self.function(*id), self.all(operands));

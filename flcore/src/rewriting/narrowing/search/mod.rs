@@ -133,22 +133,22 @@ impl Narrowing {
 
     /// [`Self::max_steps`] for a search in use. If it has stopped there, it can now go on.
     pub fn set_max_steps(&mut self, steps: u64) {
-        self.budget.max_steps = steps;
+        self.budget.limits.steps = steps;
     }
 
     /// [`Self::max_memory`] for a search in use. If it has stopped there, it can now go on.
     pub fn set_max_memory(&mut self, bytes: usize) {
-        self.budget.max_memory = bytes;
+        self.budget.limits.memory = bytes;
     }
 
     /// [`Self::timeout`] for a search in use. If it has stopped there, it can now go on.
     pub fn set_timeout(&mut self, time: Duration) {
-        self.budget.timeout = Some(time);
+        self.budget.limits.timeout = Some(time);
     }
 
     /// A handle with which another thread can stop this search, and watch its steps and memory.
     pub fn canceller(&self) -> Canceller {
-        self.budget.canceller.clone()
+        Canceller(self.budget.account.clone())
     }
 
     /// What the search has done so far.

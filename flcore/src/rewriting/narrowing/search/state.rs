@@ -2,13 +2,13 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::equation::{Equation, Place, Relation};
 use super::solution::Solution;
+use crate::machine::Lease;
 use crate::machine::Limit;
 use crate::rewriting::narrowing::Goal;
-use crate::rewriting::narrowing::budget::{Account, Budget, NODE_BYTES};
+use crate::rewriting::narrowing::budget::{Budget, NODE_BYTES};
 use crate::term::bounds::show;
 use crate::term::walk::distinct;
 use crate::term::{Subst, Term, Var};
@@ -98,14 +98,13 @@ struct Node {
 
 enum Origin {
     Start(Vec<Equation>),
-    Step { parent: Option<State>, step: Step, bytes: usize, account: Arc<Account> },
+    Step { parent: Option<State>, step: Step, _lease: Lease },
 }
 
 /// Frees a long derivation in a loop.
 impl Drop for Node {
     fn drop(&mut self) {
-        let Origin::Step { parent, bytes, account, .. } = &mut self.origin else { return };
-        account.held.fetch_sub(*bytes, Relaxed);
+        let Origin::Step { parent, .. } = &mut self.origin else { return };
         let mut next = parent.take();
         while let Some(mut node) = next.take().and_then(|state| Arc::into_inner(state.0)) {
             if let Origin::Step { parent, .. } = &mut node.origin {
@@ -144,10 +143,9 @@ impl State {
         let nodes = terms.map(|term| distinct(term, is_new).count()).sum::<usize>();
         budget.visit(nodes + record.equations.len())?;
         let nodes = nodes + built + 2 * record.place.position.depth() + record.equations.len() + 6;
-        let (bytes, account) = (nodes.saturating_mul(NODE_BYTES), budget.account.clone());
-        account.held.fetch_add(bytes, Relaxed);
-        let origin =
-            Origin::Step { parent: Some(self.clone()), step: Step(Arc::new(record)), bytes, account };
+        let mut lease = Lease::new(budget.account.clone());
+        lease.set(nodes.saturating_mul(NODE_BYTES));
+        let origin = Origin::Step { parent: Some(self.clone()), step: Step(Arc::new(record)), _lease: lease };
         let depth = self.depth() + usize::from(is_deep);
         let child = Self(Arc::new(Node { goal: self.0.goal.clone(), origin, next_variable, depth }));
         budget.allocate(0).map(|()| child)
