@@ -135,7 +135,7 @@ pub(super) fn definition(
             Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
             Kind::Builtin(operator) => {
                 let b = definition.parameters.len() as Slot - 1;
-                emitter.op(Op::Arithmetic { operator: *operator, dst: 0, a: 0, b, guess: 0 });
+                emitter.op(Op::Builtin { operator: *operator, dst: 0, a: 0, b, guess: 0 });
                 emitter.op(Op::Return { src: 0 });
             }
             Kind::Simplified { tests, covers } => {
@@ -550,7 +550,10 @@ impl<'a> Emitter<'a, '_> {
             self.op(match operator {
                 Builtin::ADD => Op::Add { dst, a, b, guess },
                 Builtin::SUBTRACT => Op::Subtract { dst, a, b, guess },
-                _ => Op::Arithmetic { operator, dst, a, b, guess },
+                Builtin::MULTIPLY | Builtin::DIVIDE | Builtin::REMAINDER => {
+                    Op::Arithmetic { operator, dst, a, b, guess }
+                }
+                _ => Op::Builtin { operator, dst, a, b, guess },
             });
         }
         self.top = top;

@@ -52,6 +52,7 @@ impl Op {
             Op::Add { a, b, .. }
             | Op::Subtract { a, b, .. }
             | Op::Arithmetic { a, b, .. }
+            | Op::Builtin { a, b, .. }
             | Op::Compare { a, b, .. }
             | Op::Clash { a, b, .. }
             | Op::Order { a, b, .. }
@@ -95,6 +96,7 @@ impl Op {
             | Op::Add { dst, .. }
             | Op::Subtract { dst, .. }
             | Op::Arithmetic { dst, .. }
+            | Op::Builtin { dst, .. }
             | Op::AddWord { dst, .. }
             | Op::Order { dst, .. }
             | Op::Unify { dst, .. }
@@ -164,6 +166,7 @@ impl Op {
             | Op::Add { guess: one, .. }
             | Op::Subtract { guess: one, .. }
             | Op::Arithmetic { guess: one, .. }
+            | Op::Builtin { guess: one, .. }
             | Op::AddWord { guess: one, .. } => visit(one),
             Op::Branch { other, unbound: second, .. }
             | Op::Peek { other, guess: second, .. }

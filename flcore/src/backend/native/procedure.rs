@@ -208,7 +208,9 @@ impl<'a> Procedure<'a> {
             Op::Add { dst, a, b, guess } => (Builtin::ADD, dst, a, format!("s{b}"), guess),
             Op::Subtract { dst, a, b, guess } => (Builtin::SUBTRACT, dst, a, format!("s{b}"), guess),
             Op::AddWord { dst, a, guess, word } => (Builtin::ADD, dst, a, literal(word), guess),
-            Op::Arithmetic { operator, dst, a, b, guess } => (operator, dst, a, format!("s{b}"), guess),
+            Op::Arithmetic { operator, dst, a, b, guess } | Op::Builtin { operator, dst, a, b, guess } => {
+                (operator, dst, a, format!("s{b}"), guess)
+            }
             _ => return None,
         };
         let method = match operator {

@@ -218,8 +218,10 @@ pub(crate) enum Op {
     // Numbers. A comparison that does not hold jumps to `other`, and one of structures to `general`.
     Add { dst: Slot, a: Slot, b: Slot, guess: Offset },
     Subtract { dst: Slot, a: Slot, b: Slot, guess: Offset },
-    /// Any row of the table of built-ins. For one of one parameter, `b` is `a`.
+    /// `*`, `/` or `%`.
     Arithmetic { operator: Builtin, dst: Slot, a: Slot, b: Slot, guess: Offset },
+    /// Any row of the table of built-ins. For one of one parameter, `b` is `a`.
+    Builtin { operator: Builtin, dst: Slot, a: Slot, b: Slot, guess: Offset },
     AddWord { dst: Slot, a: Slot, guess: Offset, word: Word },
     Compare { holds: Relation, a: Slot, b: Slot, other: Offset, general: Offset, guess: Offset },
     CompareWord { holds: Relation, a: Slot, other: Offset, guess: Offset, word: Word },

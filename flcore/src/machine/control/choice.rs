@@ -45,6 +45,12 @@ impl Open {
     }
 }
 
+/// The address below which a write is trailed.
+#[inline(always)]
+pub(in crate::machine) fn barrier(choices: &[ChoicePoint], old_top: Address) -> Address {
+    choices.last().map_or(0, |newest| newest.heap_top).max(old_top)
+}
+
 /// Writes `arity` fields at `address`, and after them a new variable for each.
 #[inline(always)]
 pub(in crate::machine) fn fresh_fields(address: Address, arity: usize, mut write: impl FnMut(Address, Word)) {
@@ -224,7 +230,7 @@ impl Machine {
 
     #[inline(always)]
     pub(in crate::machine) fn set_barrier(&mut self) {
-        self.heap.barrier = self.choices.last().map_or(0, |newest| newest.heap_top).max(self.heap.old_top);
+        self.heap.barrier = barrier(&self.choices, self.heap.old_top);
     }
 
     /// The top of the heap at the newest of the first `level` choice points, or 0.

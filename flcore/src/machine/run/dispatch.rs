@@ -362,10 +362,12 @@ impl Registers<'_> {
                                 let result = match operator {
                                     Builtin::MULTIPLY => x.times(y),
                                     Builtin::REMAINDER => x.modulo(y),
-                                    Builtin::DIVIDE => x.over(y),
-                                    _ => x.by_any_row(y, operator),
+                                    _ => x.over(y),
                                 };
                                 compute!(dst, result, guess, a, b)
+                            }
+                            Op::Builtin { operator, dst, a, b, guess } => {
+                                compute!(dst, self.slot(a).by_any_row(self.slot(b), operator), guess, a, b)
                             }
                             Op::Compare { holds, a, b, other, guess, .. } => {
                                 let (left, right) = (self.slot(a), self.slot(b));

@@ -48,7 +48,9 @@ impl Machine {
             },
             Op::Add { dst, a, b, .. } => self.arithmetic(Builtin::ADD, dst, a, b),
             Op::Subtract { dst, a, b, .. } => self.arithmetic(Builtin::SUBTRACT, dst, a, b),
-            Op::Arithmetic { operator, dst, a, b, .. } => self.arithmetic(operator, dst, a, b),
+            Op::Arithmetic { operator, dst, a, b, .. } | Op::Builtin { operator, dst, a, b, .. } => {
+                self.arithmetic(operator, dst, a, b)
+            }
             Op::AddWord { dst, a, word, .. } => {
                 let (value, _) = self.demand_both(a, a)?;
                 self.compute(Builtin::ADD, dst, value, word)

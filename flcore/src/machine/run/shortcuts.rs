@@ -3,13 +3,16 @@
 //!
 //! Each does what a method of the machine would, and falls back on that method. The safety conditions
 //! are those of the registers.
+//!
+//! They exist for speed alone. As bytecode, the logic benchmarks take up to 39% more instructions without the
+//! quick choice and failure (`joins`), and up to 9% more without the step down two lists (`regexp`).
 
 #![allow(clippy::missing_safety_doc, unsafe_op_in_unsafe_fn)]
 
 use super::registers::{Exit, Flow, Reason, Registers};
 use crate::machine::checks::check;
 use crate::machine::code::{NARROW_FRAME, NO_SLOT, Op, Pc, Runtime, Shape, Slot, for_each_bit};
-use crate::machine::control::choice::{Open, fresh_fields};
+use crate::machine::control::choice::{Open, barrier, fresh_fields};
 use crate::machine::control::index::Index;
 use crate::machine::memory::heap::SLACK;
 use crate::machine::memory::stack::{Contents, FRAME_HEADER, LINK_SIZE, Link};
@@ -114,7 +117,7 @@ impl Registers<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn fail(&mut self) -> Flow {
         let machine = &mut *self.machine;
-        if let Some(choice) = machine.choices.last_mut()
+        if let [older @ .., choice] = &mut machine.choices[..]
             && choice.heap_top > machine.fence
             && machine.tentative.mark == Mark::NONE
             && machine.steering.is_none()
@@ -126,8 +129,9 @@ impl Registers<'_> {
             (self.top, machine.threads) = (choice.heap_top, choice.threads);
             machine.tentative.choices += 1;
             if !stays {
-                machine.choices.set_len(machine.choices.len() - 1);
-                machine.set_barrier();
+                let length = older.len();
+                machine.heap.barrier = barrier(older, machine.heap.old_top);
+                machine.choices.set_len(length);
             }
             self.thaw(frames, slots);
             if let Some(position) = position {

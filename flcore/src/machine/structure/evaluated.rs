@@ -1,6 +1,7 @@
 //! Unification and comparison of data that needs nothing of the machine: no thunk, no thread, no allocation.
 //!
-//! Each is a function of its own, so that its loop has the processor's registers to itself.
+//! Each is a function of its own, so that its loop has the processor's registers to itself. With only the
+//! general unification, `half` takes 3 times the instructions, `zebra` 36% more and `grammar` 19% more.
 
 use std::cmp::Ordering;
 
