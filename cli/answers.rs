@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
 use clap::{Args, ValueEnum};
-use flcore::{Answer, Query, Search, SearchError, Statistics, Strategy, Suspension};
+use flcore::{Answer, Facts, Query, Search, SearchError, Statistics, Strategy, Suspension};
 use serde::Serialize;
 use serde_json::json;
 
@@ -55,8 +55,8 @@ impl SearchOptions {
         )))
     }
 
-    pub fn start(&self, query: &Query) -> Search {
-        let search = self.limits.search(query);
+    pub fn start(&self, query: &Query, facts: Option<&Facts>) -> Search {
+        let search = self.limits.search(query, facts);
         match self.search {
             Order::Dfs => search.threads(self.threads.get()),
             Order::Bfs => search.strategy(Strategy::BreadthFirst),

@@ -6,6 +6,7 @@ use clap::Args;
 use flpe::cost::{Measurement, Meter};
 use serde_json::{Value, json};
 
+use crate::facts::FactsFolder;
 use crate::failure::Failure;
 use crate::input::RuleFile;
 use crate::json::{self, Ending};
@@ -32,6 +33,8 @@ pub struct Cost {
     #[command(flatten)]
     goal: Goal,
     #[command(flatten)]
+    facts: FactsFolder,
+    #[command(flatten)]
     take: Take,
     /// Follow each answer with its costs and choice points, function by function
     #[arg(long)]
@@ -44,10 +47,12 @@ pub struct Cost {
 
 impl Cost {
     pub fn execute(&self) -> Result<(), Failure> {
-        let meter = flpe::cost(&self.input.program()?, &self.goal.text)?
+        let program = self.input.program()?;
+        let meter = flpe::cost(&program, &self.goal.text)?
             .max_steps(self.limits.max_steps.unwrap_or(Meter::DEFAULT_MAX_STEPS))
             .max_memory(self.limits.bytes());
         let meter = self.limits.timeout.into_iter().fold(meter, Meter::timeout);
+        let meter = self.facts.read(&program)?.iter().fold(meter, Meter::facts);
         let print = |item: &Result<Measurement, flpe::Error>, printer: &mut Printer, out: &mut _| {
             let measurement = item.as_ref().map_err(Clone::clone)?;
             let terms = measurement.bindings().map(|(_, term)| term).chain(measurement.value());

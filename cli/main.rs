@@ -4,6 +4,7 @@ mod answers;
 mod check;
 mod cost;
 mod diagram;
+mod facts;
 mod failure;
 mod input;
 mod json;

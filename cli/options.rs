@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use clap::Args;
-use flcore::{Query, Search};
+use flcore::{Facts, Query, Search};
 
 #[derive(Args)]
 pub struct Goal {
@@ -50,8 +50,12 @@ impl Limits {
     }
 
     /// A search of `query` within these limits.
-    pub fn search(self, query: &Query) -> Search {
-        let search = query.search().max_steps(self.steps()).max_memory(self.bytes());
+    pub fn search(self, query: &Query, facts: Option<&Facts>) -> Search {
+        let search = facts
+            .into_iter()
+            .fold(query.search(), Search::facts)
+            .max_steps(self.steps())
+            .max_memory(self.bytes());
         self.timeout.into_iter().fold(search, Search::timeout)
     }
 }

@@ -1,9 +1,10 @@
 //! `fl run`.
 
 use clap::{Arg, Args};
-use flcore::Query;
+use flcore::{Facts, Query};
 
 use crate::answers::{self, Notation, SearchOptions};
+use crate::facts::FactsFolder;
 use crate::failure::Failure;
 use crate::input::{AnyFile, Language};
 use crate::options::{Json, Take};
@@ -27,6 +28,8 @@ pub struct Run {
     #[arg(allow_hyphen_values = true)]
     goal: Option<String>,
     #[command(flatten)]
+    facts: FactsFolder,
+    #[command(flatten)]
     take: Take,
     #[command(flatten)]
     pub json: Json,
@@ -45,7 +48,10 @@ impl Run {
     pub fn execute(&self) -> Result<(), Failure> {
         self.search.check("--")?;
         let refusal = match (self.input.language(), &self.goal) {
-            (Language::Fl, Some(goal)) => return self.solve(&self.input.program()?.query(goal)?),
+            (Language::Fl, Some(goal)) => {
+                let program = self.input.program()?;
+                return self.solve(&program.query(goal)?, self.facts.read(&program)?.as_ref());
+            }
             (Language::Rec, None) => return self.evaluate_terms(),
             (Language::Fl, None) => {
                 format!("a goal is missing, as in: fl run {} 'main()'", self.input.file.display())
@@ -58,7 +64,7 @@ impl Run {
 
     fn evaluate_terms(&self) -> Result<(), Failure> {
         for (number, query) in (1..).zip(self.input.specification()?.queries()) {
-            let result = self.solve(query);
+            let result = self.solve(query, None);
             if matches!(result, Err(Failure::NoAnswer)) {
                 output::remark(format_args!("EVAL term {number} needs a call to which no rule applies"));
             }
@@ -67,9 +73,9 @@ impl Run {
         Ok(())
     }
 
-    fn solve(&self, query: &Query) -> Result<(), Failure> {
+    fn solve(&self, query: &Query, facts: Option<&Facts>) -> Result<(), Failure> {
         let notation = Notation { is_rec: self.input.language() == Language::Rec, is_json: self.json.is_on };
-        let (mut search, mut out) = (self.search.start(query), output::stdout());
+        let (mut search, mut out) = (self.search.start(query, facts), output::stdout());
         let progress = Progress::of_search(search.canceller());
         let printer = Printer::new(self.search.limits, self.json.is_on);
         let (count, result) =

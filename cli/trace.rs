@@ -9,6 +9,7 @@ use flcore::{Branch, Outcome, Search};
 
 use crate::answers::remark_statistics;
 use crate::diagram::{Diagram, Drawing, Shape};
+use crate::facts::FactsFolder;
 use crate::failure::Failure;
 use crate::input::RuleFile;
 use crate::options::{Goal, Limits, Stats, Take};
@@ -31,6 +32,8 @@ pub struct Trace {
     #[command(flatten)]
     drawing: Drawing,
     #[command(flatten)]
+    facts: FactsFolder,
+    #[command(flatten)]
     take: Take,
     #[command(flatten)]
     stats: Stats,
@@ -46,8 +49,9 @@ pub struct Trace {
 
 impl Trace {
     pub fn execute(&self) -> Result<(), Failure> {
-        let query = self.input.program()?.query(&self.goal.text)?;
-        let (mut trace, mut answers) = (self.limits.search(&query).trace(), 0);
+        let program = self.input.program()?;
+        let (query, facts) = (program.query(&self.goal.text)?, self.facts.read(&program)?);
+        let (mut trace, mut answers) = (self.limits.search(&query, facts.as_ref()).trace(), 0);
         let mut diagram = self.drawing.start(output::stdout())?;
         let result = self.draw(&mut trace, &mut diagram, &mut answers);
         diagram.finish()?;

@@ -70,7 +70,10 @@ pub fn draw(program: &Program, name: &str, drawing: Drawing) -> Result<(), Failu
     }
     diagram.finish()?;
     if function.attributes.strict {
-        output::remark("note: the function is `#[strict]`, so its arguments are evaluated in full first");
+        let mark = function.attributes.relation_mark().unwrap_or("#[strict]");
+        output::remark(format_args!(
+            "note: the function is `{mark}`, so its arguments are evaluated in full first"
+        ));
     }
     if function.rules.iter().any(|rule| rule.law) {
         output::remark("note: `#[simplify]` laws are tried first, and are not in the tree");
@@ -83,6 +86,9 @@ fn function<'a>(program: &'a Program, name: &str) -> Result<&'a Function, Failur
         None => Err(Failure::BadCall(format!("there is no function `{name}`"))),
         Some(function) if function.attributes.external => {
             Err(Failure::BadCall(format!("`{name}` is `extern`, so it has no rules")))
+        }
+        Some(function) if function.attributes.stored => {
+            Err(Failure::BadCall(format!("`{name}` is `#[stored]`, so it has no rules")))
         }
         Some(function) if function.attributes.builtin.is_some() => {
             Err(Failure::BadCall(format!("`{name}` is built in, so it has no rules")))

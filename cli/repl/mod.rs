@@ -19,6 +19,7 @@ use self::entry::{Draft, Entry};
 use self::session::Session;
 use self::settings::Settings;
 use self::terminal::Terminal;
+use crate::facts::FactsFolder;
 use crate::failure::Failure;
 use crate::{input, output};
 
@@ -40,6 +41,8 @@ pub struct Repl {
     /// A file of rules (.fl) to start with
     file: Option<PathBuf>,
     #[command(flatten)]
+    facts: FactsFolder,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -48,7 +51,7 @@ impl Repl {
         self.settings.search.check("--")?;
         let is_interactive = io::stdin().is_terminal();
         interrupt::listen(is_interactive);
-        let mut session = Session::new(self.settings)?;
+        let mut session = Session::new(self.settings, self.facts.clone())?;
         if is_interactive {
             output::remark(concat!("fl ", env!("CARGO_PKG_VERSION"), ". Enter a goal or a rule, or :help."));
         }

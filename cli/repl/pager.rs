@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::time::Duration;
 
-use flcore::{Answer, Limit, Query, Search, SearchError};
+use flcore::{Answer, Facts, Limit, Query, Search, SearchError};
 
 use super::interrupt::Watch;
 use crate::answers::{Notation, SearchOptions};
@@ -27,8 +27,8 @@ pub struct Pager {
 }
 
 impl Pager {
-    pub fn new(query: &Query, options: &SearchOptions) -> Self {
-        let (search, printer) = (options.start(query), Printer::new(options.limits, false));
+    pub fn new(query: &Query, facts: Option<&Facts>, options: &SearchOptions) -> Self {
+        let (search, printer) = (options.start(query, facts), Printer::new(options.limits, false));
         Self { search, printer, ahead: None, answers: 0, is_over: false, has_timeout: false }
     }
 

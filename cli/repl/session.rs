@@ -6,13 +6,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use flcore::{Builder, Program, Source};
+use flcore::{Builder, Facts, Program, Source};
 
 use super::command::{self, Command};
 use super::entry::Entry;
 use super::pager::Pager;
 use super::settings::Settings;
 use crate::diagram::Drawing;
+use crate::facts::FactsFolder;
 use crate::failure::Failure;
 use crate::options::Take;
 use crate::{input, output, tree};
@@ -24,14 +25,26 @@ pub struct Session {
     definitions: Vec<String>,
     /// The file that was last asked for, whether or not it could be loaded.
     path: Option<PathBuf>,
+    folder: FactsFolder,
+    /// They are read for the first goal after the program has changed.
+    facts: Option<Facts>,
     settings: Settings,
     pager: Option<Pager>,
 }
 
 impl Session {
-    pub fn new(settings: Settings) -> Result<Self, Failure> {
+    pub fn new(settings: Settings, folder: FactsFolder) -> Result<Self, Failure> {
         let program = Program::builder().build()?;
-        Ok(Self { program, file: None, definitions: Vec::new(), path: None, settings, pager: None })
+        Ok(Self {
+            program,
+            file: None,
+            definitions: Vec::new(),
+            path: None,
+            folder,
+            facts: None,
+            settings,
+            pager: None,
+        })
     }
 
     pub fn program(&self) -> &Program {
@@ -50,7 +63,11 @@ impl Session {
                 self.rebuild(self.file.clone(), [&self.definitions[..], &[text]].concat())?;
             }
             Entry::Goal(text) => {
-                self.pager = Some(Pager::new(&self.program.query(text)?, &self.settings.search));
+                let query = self.program.query(text)?;
+                if self.facts.is_none() {
+                    self.facts = self.folder.read(&self.program)?;
+                }
+                self.pager = Some(Pager::new(&query, self.facts.as_ref(), &self.settings.search));
                 self.go_on(self.settings.take)?;
             }
         }
@@ -105,7 +122,7 @@ impl Session {
         let entered = Source::new("<prompt>", definitions.join("\n"));
         self.program =
             file.iter().cloned().fold(Program::builder(), Builder::source).source(entered).build()?;
-        (self.file, self.definitions, self.pager) = (file, definitions, None);
+        (self.file, self.definitions, self.facts, self.pager) = (file, definitions, None, None);
         Ok(())
     }
 

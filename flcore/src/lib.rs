@@ -37,6 +37,7 @@
 //! | --- | --- |
 //! | run rules | [`Program`], [`Query`], [`Search`], [`Answer`] |
 //! | pass Rust values and functions | [`IntoTerm`], [`FromTerm`], [`Builder`], [`Reply`] |
+//! | run rules over data that changes | [`Facts`], [`RowSource`], [`Tables`] |
 //! | work on terms | [`term`], [`narrowing`] |
 //! | inspect or translate a program | [`rules`], [`tree`], [`flat`], [`types`], [`prolog`] |
 //!
@@ -63,11 +64,12 @@ pub mod term;
 
 pub use convert::{ConvertError, FromTerm, IntoTerm};
 pub use embed::{
-    Answer, Bindings, Branch, Builder, HostFunction, IntoReply, Outcome, Part, Program, Query, Reply, Row,
-    Search, SearchError, Strategy, Suspension, Wait,
+    Answer, Bindings, Branch, Builder, Facts, FactsError, HostFunction, IntoReply, Outcome, Part, Program,
+    Query, Reply, Row, Search, SearchError, Strategy, Suspension, Wait,
 };
 pub use ir::builtins::RuntimeErrorKind;
 pub use ir::{flat, rules, tree, types};
+pub use machine::relations::{RowSource, Tables};
 pub use machine::{Canceller, DEFAULT_MAX_MEMORY, Limit, RuntimeError, Statistics};
 pub use rewriting::{narrowing, rec};
 pub use source::{Diagnostic, Diagnostics, Label, Location, MAX_DEPTH, Source, Span};

@@ -70,11 +70,19 @@ impl IntoTerm for str {
         let _level = Level::writing(self.chars().count())?;
         Ok(Term::text(self))
     }
+
+    fn __text(&self) -> Option<&str> {
+        Some(self)
+    }
 }
 
 impl IntoTerm for String {
     fn to_term(&self) -> Result<Term, ConvertError> {
         self.as_str().to_term()
+    }
+
+    fn __text(&self) -> Option<&str> {
+        Some(self)
     }
 }
 
@@ -93,6 +101,14 @@ macro_rules! pointers_into {
                 let shared: fn(&Self) -> bool = $shared;
                 let _level = Level::writing_pointer(shared(self).then(|| (&raw const **self).addr()))?;
                 T::to_term(self)
+            }
+
+            fn __text(&self) -> Option<&str> {
+                T::__text(self)
+            }
+
+            fn __with_columns(&self, visit: &mut dyn FnMut(&[&dyn IntoTerm])) -> bool {
+                T::__with_columns(self, visit)
             }
         }
     )*};
@@ -181,6 +197,11 @@ macro_rules! tuples {
         impl<$($type: IntoTerm),*> IntoTerm for ($($type,)*) {
             fn to_term(&self) -> Result<Term, ConvertError> {
                 construct(Symbol::TUPLE, &[$(&self.$index),*])
+            }
+
+            fn __with_columns(&self, visit: &mut dyn FnMut(&[&dyn IntoTerm])) -> bool {
+                visit(&[$(&self.$index),*]);
+                true
             }
         }
 

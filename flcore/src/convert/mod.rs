@@ -97,6 +97,18 @@ pub trait IntoTerm {
     {
         self.to_term()
     }
+
+    /// Its text, if that is all that it is. Rows of [`Facts`](crate::Facts) then need no term.
+    #[doc(hidden)]
+    fn __text(&self) -> Option<&str> {
+        None
+    }
+
+    /// If it is a tuple, hands its parts to `visit` and returns true.
+    #[doc(hidden)]
+    fn __with_columns(&self, _visit: &mut dyn FnMut(&[&dyn IntoTerm])) -> bool {
+        false
+    }
 }
 
 /// A Rust value that can be read from a term.

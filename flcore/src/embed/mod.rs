@@ -2,6 +2,7 @@
 
 mod answer;
 mod error;
+mod facts;
 mod function;
 pub(crate) mod program;
 mod query;
@@ -11,6 +12,7 @@ mod serial;
 
 pub use answer::{Answer, Bindings, Suspension, Wait};
 pub use error::SearchError;
+pub use facts::{Facts, FactsError};
 pub use function::{HostFunction, IntoReply, Reply};
 pub use program::{Builder, Program, Row};
 pub use query::Query;

@@ -8,7 +8,7 @@ use super::{Answer, Search, SearchError};
 use crate::convert::{ConvertError, IntoTerm};
 use crate::ir::flat;
 use crate::machine::code::Pc;
-use crate::machine::host::{Encoder, Ty};
+use crate::machine::host::{Encoder, Interface, Ty};
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Account, Digest, Executable, Machine};
 use crate::term::walk::Fold;
@@ -144,6 +144,10 @@ impl Query {
         });
         let names: Vec<&str> = interface.symbols().iter().map(Symbol::name).collect();
         Digest::of(&(code.digest(), names, values.collect::<Vec<_>>()))
+    }
+
+    pub(super) fn interface(&self) -> &Arc<Interface> {
+        &self.0.goal.executable.interface
     }
 
     pub(crate) fn start(&self, account: Arc<Account>) -> Box<Machine> {

@@ -19,6 +19,7 @@ pub struct RuntimeError {
 pub(crate) enum Fault {
     /// One of which there is no more to say than its kind.
     Plain(RuntimeErrorKind),
+    Told(RuntimeErrorKind, Arc<str>),
     ComparesFunctions,
     ComparesOpaque,
     IllTyped,
@@ -43,7 +44,7 @@ impl RuntimeError {
     /// What went wrong.
     pub fn kind(&self) -> RuntimeErrorKind {
         match self.fault {
-            Fault::Plain(kind) => kind,
+            Fault::Plain(kind) | Fault::Told(kind, _) => kind,
             Fault::ComparesFunctions | Fault::ComparesOpaque => RuntimeErrorKind::Incomparable,
             Fault::IllTyped | Fault::Argument(_) | Fault::Result(_) => RuntimeErrorKind::Type,
             Fault::Unimplemented => RuntimeErrorKind::Unimplemented,
@@ -68,6 +69,7 @@ impl RuntimeError {
             Fault::Argument(error) => write!(f, "the host cannot take an argument: {error}"),
             Fault::Result(error) => write!(f, "the host's result does not fit the signature: {error}"),
             Fault::Panic(message) => write!(f, "the host panicked: {message}"),
+            Fault::Told(_, message) => f.write_str(message),
             Fault::Host(error) => error.fmt(f),
             _ => self.kind().fmt(f),
         }

@@ -50,11 +50,15 @@ impl Limits {
         self.spent += self.started.take().map_or(Duration::ZERO, |start| start.elapsed());
     }
 
+    pub fn time_left(&self) -> Option<Duration> {
+        Some(
+            self.timeout?
+                .saturating_sub(self.spent + self.started.map_or(Duration::ZERO, |start| start.elapsed())),
+        )
+    }
+
     pub fn check_clock(&self) -> Result<(), Limit> {
-        match self.timeout.zip(self.started) {
-            Some((timeout, start)) if self.spent + start.elapsed() >= timeout => Err(Limit::Time),
-            _ => Ok(()),
-        }
+        if self.time_left() == Some(Duration::ZERO) { Err(Limit::Time) } else { Ok(()) }
     }
 
     pub(super) fn usable_memory(&self) -> usize {

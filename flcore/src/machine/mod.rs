@@ -15,6 +15,7 @@ mod error;
 pub(crate) mod host;
 mod limits;
 pub(crate) mod memory;
+pub(crate) mod relations;
 pub(crate) mod run;
 pub(crate) mod structure;
 mod tentative;
@@ -50,6 +51,7 @@ use self::memory::spare::Buffers;
 use self::memory::transfer::Displaced;
 use self::memory::word::{Address, Kind, Word};
 use self::memory::words::Words;
+use self::relations::Relating;
 use self::run::native::Entries;
 use self::structure::{Fields, Trace};
 use self::tentative::allowance::Allowance;
@@ -166,6 +168,7 @@ pub(crate) struct Machine {
     policy: Policy,
     generations: Generations,
     hosts: Hosts,
+    relating: Option<Box<Relating>>,
     executable: Arc<Executable>,
     native: Entries,
     event: Option<Event>,
@@ -234,6 +237,7 @@ impl Machine {
             policy: Policy::default(),
             generations: Generations::default(),
             hosts: Hosts::default(),
+            relating: None,
             native: Entries::of(&executable.code),
             executable,
             event: None,
@@ -369,6 +373,10 @@ impl Machine {
 
     fn spend_fuel(&mut self, limits: &Limits) -> Option<Event> {
         loop {
+            // An interned thunk counts as evaluated, so nothing may find one half done.
+            if self.relating.is_some() && self.pc == routines::code().interned {
+                _ = self.unfold();
+            }
             if self.fp > self.stack_limit() {
                 self.grow_stack();
             }

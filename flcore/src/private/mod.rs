@@ -4,6 +4,7 @@ mod externs;
 mod hygiene;
 pub mod native;
 mod programs;
+mod rows;
 mod searches;
 mod terms;
 
@@ -14,5 +15,6 @@ pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
 pub use hygiene::renamings;
 pub use programs::{annotations, build, locate, prepare};
+pub use rows::row;
 pub use searches::{call, collect_every, without_speculation};
 pub use terms::{Splice, StaticSymbol, in_own_frame, to_opaque};

@@ -71,17 +71,24 @@ fn refuse_strictness(program: &Program, expr: &Expr) -> Result<(), Diagnostics> 
     let marked = match expr {
         Expr::Call(id, _) | Expr::Function(id) => {
             let function = &functions[id.index()];
-            function.attributes.strict.then_some((&function.name, function.span))
+            function.attributes.strict.then_some((
+                &function.name,
+                function.span,
+                function.attributes.relation_mark(),
+            ))
         }
         Expr::Construct(id, fields) if !fields.is_empty() => {
             let owner = declarations.constructors[id.index()].owner.map(|id| &declarations.types[id.index()]);
-            owner.filter(|owner| owner.strict).map(|owner| (&owner.name, owner.span))
+            owner.filter(|owner| owner.strict).map(|owner| (&owner.name, owner.span, None))
         }
         _ => None,
     };
-    let Some((name, span)) = marked else { return Ok(()) };
-    let problem = Problem::new(span, format!("`{name}` is `#[strict]`, which has no translation to Prolog"))
-        .help("leave the mark out, if the goal's answers do not depend on it");
+    let Some((name, span, relation)) = marked else { return Ok(()) };
+    let mark = relation.unwrap_or("#[strict]");
+    let mut problem = Problem::new(span, format!("`{name}` is `{mark}`, which has no translation to Prolog"));
+    if relation.is_none() {
+        problem = problem.help("leave the mark out, if the goal's answers do not depend on it");
+    }
     Err(Diagnostics::new(vec![problem], program.sources()))
 }
 

@@ -32,7 +32,10 @@ impl Facts {
         let reaching =
             |test: &dyn Fn(&Function) -> bool| spread(functions.iter().map(test).collect(), &callers);
         let choosing = reaching(&|each| {
-            each.attributes.external || each.simplification.is_some() || each.body.descendants().any(chooses)
+            each.attributes.external
+                || each.attributes.relation_mark().is_some()
+                || each.simplification.is_some()
+                || each.body.descendants().any(chooses)
         });
         let applying = reaching(&|each| each.body.descendants().any(|part| matches!(part, Expr::Apply(..))));
         let fields = module.declarations.constructors.iter().flat_map(|each| &each.fields);

@@ -36,6 +36,7 @@ pub(crate) struct Narrower<'m> {
 pub(crate) fn is_rewritable(function: &Function) -> bool {
     !function.attributes.external
         && function.attributes.builtin.is_none()
+        && function.attributes.relation_mark().is_none()
         && function.simplification.is_none()
 }
 

@@ -28,6 +28,8 @@ pub(crate) fn doubt(module: &Module, facts: &Facts, expr: &Expr) -> Option<Strin
         let shrinks = |index| cycle().all(|member| shrinks(module, facts, member, index));
         let reason = if function.attributes.external {
             Some("is `extern`")
+        } else if function.attributes.relation_mark().is_some() {
+            Some("is stored or tabled")
         } else if function.attributes.builtin.is_some() {
             None
         } else if facts.is_recursive(id) && !(0..function.arity()).any(shrinks) {

@@ -93,6 +93,8 @@ pub(super) enum Node<'p> {
     /// `values(e)` or a call of the host, with ground operands.
     Encapsulate(Code<'p>),
     Host(FunctionId, Cell),
+    /// The arguments of a stored or tabled call, and a pair of its value and what they are to become.
+    Answered(Cell, Cell),
     /// A stream as a list, from a position on.
     Stream(u32, u32),
     /// Any element of a list.
@@ -150,6 +152,7 @@ impl Node<'_> {
             Unify(a) | Truth(a, ..) | Host(_, a) | AnyOf(a, _) | Retry(a) => visit(a),
             Case(Code { scope: a, .. }, b, _)
             | Apply(a, b)
+            | Answered(a, b)
             | Arithmetic(_, a, b)
             | Fork(a, b)
             | Join(a, b)

@@ -27,7 +27,7 @@ use std::fmt;
 use std::time::Duration;
 
 use flcore::__private::Limits;
-use flcore::{Program, flat};
+use flcore::{Facts, Program, flat};
 
 pub use answer::{Measurement, Profile};
 pub use units::{Cost, size};
@@ -42,7 +42,7 @@ use streams::Nest;
 /// If the goal has mistakes.
 pub fn cost(program: &Program, goal: &str) -> Result<Meter, Error> {
     let limits = Limits::timed(Meter::DEFAULT_MAX_STEPS);
-    Ok(Meter { goal: program.flat_goal(goal)?, program: program.clone(), limits })
+    Ok(Meter { goal: program.flat_goal(goal)?, program: program.clone(), facts: None, limits })
 }
 
 /// A goal that is ready to be measured.
@@ -51,6 +51,7 @@ pub fn cost(program: &Program, goal: &str) -> Result<Meter, Error> {
 pub struct Meter {
     program: Program,
     goal: flat::Function,
+    facts: Option<Facts>,
     limits: Limits,
 }
 
@@ -73,6 +74,12 @@ impl Meter {
     /// Limits the search to this much time in all. Time between calls of `next` does not count.
     pub fn timeout(mut self, time: Duration) -> Self {
         self.limits.timeout = Some(time);
+        self
+    }
+
+    /// Gives the stored functions their rows. The machine answers a stored or a tabled call, which counts as one step.
+    pub fn facts(mut self, facts: &impl AsRef<Facts>) -> Self {
+        self.facts = Some(facts.as_ref().clone());
         self
     }
 

@@ -81,7 +81,20 @@ impl<'p> Search<'p> {
             Node::Encapsulate(code) => Node::Stream(world.encapsulate(&self.heap, code), 0),
             Node::Host(function, arguments) => {
                 let stream = world.call_host(&mut self.heap, function, arguments)?;
-                Node::AnyOf(self.heap.add(Node::Stream(stream, 0)), function.index() as Owner)
+                let any = Node::AnyOf(self.heap.add(Node::Stream(stream, 0)), function.index() as Owner);
+                let is_extern = world.module.functions[function.index()].attributes.external;
+                if is_extern { any } else { Node::Answered(arguments, self.heap.add(any)) }
+            }
+            Node::Answered(arguments, answer) => {
+                let (_, Node::Construct(_, parts)) = self.demand(answer)? else {
+                    unreachable!("it is a tuple")
+                };
+                let parts = self.heap.items(parts);
+                let sides =
+                    self.heap.items(arguments).into_iter().zip(&parts[1..]).flat_map(|(a, &b)| [a, b]);
+                let pairs = self.heap.list(&Vec::from_iter(sides));
+                let equation = self.heap.add(Node::Unify(pairs));
+                Node::Normalize(Depth::Data, self.heap.list(&[equation]), parts[0])
             }
             Node::Stream(stream, position) => self.pull(stream, position, world)?,
             Node::AnyOf(list, owner) => self.any_of(cell, list, owner)?,
@@ -230,8 +243,11 @@ impl<'p> Search<'p> {
             let operands = self.heap.items(arguments);
             return Node::Arithmetic(builtin, operands[0], operands.get(1).copied().unwrap_or(Cell::END));
         }
-        self.ledger.charge(owner, Cost::call(world.size(&function.body)));
-        let result = if function.attributes.external {
+        let is_relation = function.attributes.relation_mark().is_some();
+        self.ledger.charge(owner, Cost::call(if is_relation { 1 } else { world.size(&function.body) }));
+        let result = if is_relation {
+            Node::Host(id, arguments)
+        } else if function.attributes.external {
             Node::Normalize(Depth::Ground, arguments, self.heap.add(Node::Host(id, arguments)))
         } else {
             let scope = self.extend(Cell::END, (0..function.arity()).map(VarId::new), arguments);

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use flcore::__private::Limits;
 use flcore::flat::{self, Expr, FunctionId, VarId};
 use flcore::types::ConstructorId;
-use flcore::{Limit, Query, SearchError};
+use flcore::{Limit, Query, SearchError, Tables};
 
 use super::heap::{Cell, Code, Depth, Heap, Node};
 use super::ledger::Owner;
@@ -56,6 +56,7 @@ pub(super) struct World<'p> {
     sizes: HashMap<usize, u64>,
     captures: HashMap<usize, Vec<VarId>>,
     host_calls: HashMap<FunctionId, Query>,
+    tables: Tables,
 }
 
 impl<'p> World<'p> {
@@ -82,7 +83,8 @@ impl<'p> World<'p> {
         self.add(Source::Search(Box::new(search)))
     }
 
-    /// The stream of the values of a call of an `extern` function, which the machine makes.
+    /// The stream of the values of a call that the machine makes. For a stored or tabled function, each is a tuple of
+    /// the value and the arguments.
     pub fn call_host(&mut self, heap: &mut Heap<'p>, id: FunctionId, arguments: Cell) -> Step<u32> {
         let arguments = self.terms.read(heap, &heap.items(arguments));
         let mut query = self.host_query(id).map_err(|error| Halt::Error(Box::new(error)))?;
@@ -91,7 +93,8 @@ impl<'p> World<'p> {
             let refusal = |cause| Halt::Error(Box::new(self.extern_error(id, SearchError::Convert(cause))));
             query = query.bind(name, argument).map_err(refusal)?;
         }
-        Ok(self.add(Source::Host(id, Box::new(query.search()))))
+        let search = self.meter.facts.iter().fold(query.search(), flcore::Search::facts).tables(&self.tables);
+        Ok(self.add(Source::Host(id, Box::new(search))))
     }
 
     fn host_query(&mut self, id: FunctionId) -> Result<Query, Error> {
@@ -101,7 +104,11 @@ impl<'p> World<'p> {
         let (program, function) = (&self.meter.program, &self.module.functions[id.index()]);
         let unused = (0..).map(|number| format!("x{number}")).filter(|name| program.function(name).is_none());
         let parameters: Vec<String> = unused.take(function.arity()).collect();
-        let query = program.query(&format!("r#{}({})", function.name, parameters.join(", ")))?;
+        let (name, parameters) = (&function.name, parameters.join(", "));
+        let query = program.query(&match function.attributes.external {
+            true => format!("r#{name}({parameters})"),
+            false => format!("(r#{name}({parameters}), {parameters})"),
+        })?;
         Ok(self.host_calls.entry(id).or_insert(query).clone())
     }
 
@@ -117,8 +124,21 @@ impl<'p> World<'p> {
         self.streams[stream as usize].costs.push(costs);
     }
 
-    fn ask_host(&mut self, stream: u32, id: FunctionId, mut search: Box<flcore::Search>) -> Source<'p> {
-        match search.next() {
+    fn ask_host(
+        &mut self,
+        stream: u32,
+        id: FunctionId,
+        mut search: Box<flcore::Search>,
+        limits: &Limits,
+    ) -> Source<'p> {
+        let before = search.statistics().steps;
+        search.set_max_steps(before.saturating_add(limits.steps.saturating_sub(self.steps)));
+        search.set_max_memory(limits.memory.saturating_sub(self.bytes));
+        limits.time_left().into_iter().for_each(|time| search.set_timeout(time));
+        let item = search.next();
+        self.steps += search.statistics().steps - before;
+        match item {
+            Some(Err(SearchError::Limit(limit))) => Source::Failed(Error::Limit(limit)),
             Some(Ok(answer)) => {
                 let mut heap = Heap::new();
                 let value = self.terms.write(&mut heap, answer.value());
@@ -193,6 +213,7 @@ impl<'p> Nest<'p> {
             sizes: HashMap::new(),
             captures: HashMap::new(),
             host_calls: HashMap::new(),
+            tables: Tables::new(meter.limits.memory / 8),
         };
         Self { world, root: start(heap, goal, Depth::Data, &unknowns), inner: Vec::new(), turn: None }
     }
@@ -212,7 +233,7 @@ impl<'p> Nest<'p> {
             }
             match event {
                 Event::Paused => {}
-                Event::Pulls { stream, tentatively } => self.enter(stream, tentatively),
+                Event::Pulls { stream, tentatively } => self.enter(stream, tentatively, limits),
                 event => match (self.inner.pop(), event) {
                     (Some((stream, search)), event) => self.leave(stream, search, event),
                     (None, Event::Error(error)) => return Err(error),
@@ -229,7 +250,7 @@ impl<'p> Nest<'p> {
         }
     }
 
-    fn enter(&mut self, stream: u32, tentatively: bool) {
+    fn enter(&mut self, stream: u32, tentatively: bool, limits: &Limits) {
         match std::mem::replace(&mut self.world.streams[stream as usize].source, Source::Running) {
             Source::Search(search) => {
                 if tentatively && self.turn.is_none() {
@@ -239,7 +260,7 @@ impl<'p> Nest<'p> {
                 self.inner.push((stream, search));
             }
             Source::Host(id, search) => {
-                self.world.streams[stream as usize].source = self.world.ask_host(stream, id, search);
+                self.world.streams[stream as usize].source = self.world.ask_host(stream, id, search, limits);
             }
             _ => unreachable!("only a stream with a resting source is pulled"),
         }

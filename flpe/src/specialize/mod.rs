@@ -153,6 +153,8 @@ impl Specializer {
         let function = &program.flat().functions[entry.index()];
         let outcome = if function.attributes.external {
             Err(format!("`{name}` is `extern`"))
+        } else if let Some(mark) = function.attributes.relation_mark() {
+            Err(format!("`{name}` is `{mark}`"))
         } else if function.simplification.is_some() {
             Err(format!("`{name}` is evaluated with simplification, which needs its rules as they are"))
         } else {

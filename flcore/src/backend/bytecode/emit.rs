@@ -133,6 +133,12 @@ pub(super) fn definition(
             Kind::Plain if definition.is_strict => emitter.emit(&definition.body, Destination::Return),
             Kind::Plain => emitter.body(&definition.body, &definition.parameters),
             Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
+            Kind::Stored(function) => emitter.stored_call(
+                *function,
+                (0..definition.parameters.len() as Slot).collect(),
+                Destination::Return,
+            ),
+            Kind::Tabled(function) => emitter.tabled(*function, &definition.parameters, &definition.body),
             Kind::Builtin(operator) => {
                 let b = definition.parameters.len() as Slot - 1;
                 emitter.op(Op::Builtin { operator: *operator, dst: 0, a: 0, b, guess: 0 });
@@ -331,9 +337,16 @@ impl<'a> Emitter<'a, '_> {
                 let closure = self.closure(&[], body);
                 self.call(routines::code().values, [closure].into(), destination);
             }
+            _ if let Some((function, arguments)) = self.row_test(expr) => {
+                self.has_row(function, arguments, destination)
+            }
             Expr::Call(function, arguments) => {
                 let args = self.arguments(*function, arguments);
-                self.call(self.assembler.entry(*function), args, destination);
+                if self.is_stored(*function) {
+                    self.stored_call(*function, args, destination);
+                } else {
+                    self.call(self.assembler.entry(*function), args, destination);
+                }
             }
             Expr::Apply(function, arguments) => {
                 let function = self.operand(function);
@@ -572,12 +585,18 @@ impl<'a> Emitter<'a, '_> {
         dst
     }
 
-    fn host_call(&mut self, function: FunctionId, arity: usize) {
-        let shape = Word::constructor(ConstructorId::TUPLE, arity);
-        let tuple = if arity == 0 { self.load(shape) } else { self.new_slots(1) };
-        if arity != 0 {
-            self.op(Op::Construct { dst: tuple, shape: shape.shape(), args: (0..arity as Slot).collect() });
+    pub fn tuple(&mut self, args: Box<[Slot]>) -> Slot {
+        let shape = Word::constructor(ConstructorId::TUPLE, args.len());
+        if args.is_empty() {
+            return self.load(shape);
         }
+        let dst = self.new_slots(1);
+        self.op(Op::Construct { dst, shape: shape.shape(), args });
+        dst
+    }
+
+    fn host_call(&mut self, function: FunctionId, arity: usize) {
+        let tuple = self.tuple((0..arity as Slot).collect());
         let function = self.load(Word::count(function.index()));
         self.call(routines::code().call_host, [tuple, function].into(), Destination::Return);
     }

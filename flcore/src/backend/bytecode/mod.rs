@@ -17,6 +17,7 @@ mod guards;
 mod merge;
 mod operands;
 mod reach;
+mod relations;
 mod simplified;
 mod specialize;
 mod text;
@@ -78,6 +79,8 @@ enum Kind {
     Plain,
     Extern(FunctionId),
     Builtin(Builtin),
+    Stored(FunctionId),
+    Tabled(FunctionId),
     Simplified { tests: Vec<Expr>, covers: bool },
 }
 
@@ -85,6 +88,8 @@ impl Definition {
     fn of(function: &flat::Function, body: Expr, id: Option<FunctionId>) -> Self {
         let kind = match (&function.simplification, id) {
             (_, Some(id)) if function.attributes.external => Kind::Extern(id),
+            (_, Some(id)) if function.attributes.stored => Kind::Stored(id),
+            (_, Some(id)) if function.attributes.tabled.is_some() => Kind::Tabled(id),
             _ if let Some(builtin) = function.attributes.builtin => Kind::Builtin(builtin),
             (Some(flat::Simplification { rules, laws }), _) => {
                 let (outright, rest) = rules.split_at(rules.len().min(simplified::MOST_OUTRIGHT));
@@ -100,7 +105,7 @@ impl Definition {
             variables: function.variables.len(),
             body,
             kind,
-            is_strict: function.attributes.strict,
+            is_strict: function.attributes.strict && function.attributes.relation_mark().is_none(),
             settled: Vec::new(),
         }
     }

@@ -57,7 +57,8 @@ impl<'a> Searching<'a> {
     pub fn new(known: &'a [bool], definitions: &[Definition]) -> Self {
         let so_far = Self { known, own: Vec::new() };
         let searches = |definition: &Definition| {
-            matches!(definition.kind, Kind::Simplified { .. }) || so_far.is_in(&definition.body)
+            matches!(definition.kind, Kind::Simplified { .. } | Kind::Stored(_) | Kind::Tabled(_))
+                || so_far.is_in(&definition.body)
         };
         Self { known, own: spread(definitions, |expr| called(expr, known.len()), searches) }
     }

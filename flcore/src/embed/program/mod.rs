@@ -19,6 +19,7 @@ pub(crate) use runnable::Runnable;
 use super::Query;
 use crate::front::check::{self, Checked};
 use crate::ir::{flat, rules};
+use crate::machine::host::Interface;
 use crate::source::budget::Limits;
 use crate::source::{Diagnostics, Problem, Source, Span, overdraft};
 
@@ -118,6 +119,10 @@ impl Program {
         } else {
             &checked.module
         }
+    }
+
+    pub(super) fn interface(&self) -> &Arc<Interface> {
+        &self.0.runnable.interface
     }
 
     pub(crate) fn native_source(&self) -> String {

@@ -11,6 +11,7 @@ use crate::ir::types::Origin;
 use crate::ir::{flat, rules};
 use crate::machine::Executable;
 use crate::machine::host::{Implementation, Interface};
+use crate::machine::relations::Schema;
 use crate::machine::run::native::Native;
 use crate::source::{Problem, Span, depth, overdraft};
 
@@ -19,7 +20,7 @@ use crate::source::{Problem, Span, depth, overdraft};
 pub(crate) struct Runnable {
     pub flat: flat::Module,
     compiled: Compiled,
-    interface: Arc<Interface>,
+    pub interface: Arc<Interface>,
 }
 
 /// Why the compiler stopped in what stands at `span`.
@@ -38,13 +39,14 @@ impl Runnable {
         bodies: Bodies,
         implementations: &HashMap<FunctionId, Implementation>,
     ) -> Result<Self, Vec<Problem>> {
+        let schema = Schema::new(&flat);
         let levels = flat.functions.iter().map(flat::Function::code_depth).max().unwrap_or(0);
         let compiled = depth::with_room(levels, || Compiled::new(&mut flat, bodies));
         let compiled = compiled.ok_or_else(|| depth::no_room(Span::NOWHERE))?.map_err(|TooLarge(name)| {
             let function = module.functions.iter().rfind(|function| Some(&function.name) == name.as_ref());
             too_large(function.map_or(Span::NOWHERE, |function| function.span), name.as_deref())
         })?;
-        Ok(Self { interface: Arc::new(Interface::new(&flat, implementations)), compiled, flat })
+        Ok(Self { interface: Arc::new(Interface::new(&flat, schema, implementations)), compiled, flat })
     }
 
     pub fn attach(&mut self, native: &Native) {

@@ -20,8 +20,9 @@ use self::fair::Fair;
 use self::iterative::Iterative;
 use self::part::Explorer;
 use self::trace::Tracer;
-use super::{Answer, Query, SearchError, Suspension};
+use super::{Answer, Facts, Query, SearchError, Suspension};
 use crate::convert::FromTerm;
+use crate::machine::relations::{Shared, Tables};
 use crate::machine::{Account, Canceller, Event, Limit, Limits, Machine, Statistics, ask_system};
 
 /// The order in which a search goes through its choices.
@@ -72,6 +73,8 @@ struct Run {
     engine: Engine,
     account: Arc<Account>,
     limits: Limits,
+    facts: Option<Facts>,
+    tables: Option<Tables>,
     stress: Option<usize>,
     is_lazy: bool,
 }
@@ -117,13 +120,22 @@ fn report(machine: &mut Machine, event: Event, query: &Query) -> Option<Item> {
 }
 
 impl Run {
-    fn machine(&self, limits: &Limits) -> Result<Box<Machine>, Limit> {
+    fn machine(&self, limits: &Limits) -> Result<Box<Machine>, SearchError> {
         let bytes = self.query.bytes();
         if bytes > limits.ceiling() {
-            return Err(Limit::Memory);
+            return Err(Limit::Memory.into());
         }
         ask_system(bytes, 0)?;
         let mut machine = self.query.start(self.account.clone());
+        if !self.query.interface().schema.is_empty() {
+            let (interface, store) = (self.query.interface().clone(), self.facts.as_ref().map(Facts::store));
+            machine.relate(Arc::new(Shared::new(
+                interface,
+                store,
+                self.tables.clone(),
+                self.account.clone(),
+            )?));
+        }
         if let Some(words) = self.stress {
             machine.collect_every(words);
         }
@@ -158,7 +170,7 @@ impl Run {
         if matches!(self.engine, Engine::Unstarted | Engine::Trace(_)) {
             match self.machine(limits) {
                 Ok(machine) => self.engine = self.start(machine),
-                Err(limit) => return Some(Err(limit.into())),
+                Err(error) => return self.end_if_last(Some(Err(error))),
             }
         }
         let query = &self.query;
@@ -193,7 +205,7 @@ impl Run {
                 }
                 _ => match self.machine(limits) {
                     Ok(machine) => self.engine = Engine::Trace(Tracer::new(machine)),
-                    Err(limit) => return Some(Err(limit.into())),
+                    Err(error) => return self.end_if_last(Some(Err(error))),
                 },
             }
         }
@@ -223,6 +235,8 @@ impl Search {
             engine: Engine::Unstarted,
             account: Arc::default(),
             limits: Limits::DEFAULT,
+            facts: None,
+            tables: None,
             stress: None,
             is_lazy: false,
         };
@@ -270,6 +284,21 @@ impl<T> Search<T> {
         Search { run: self.run, next: Run::next_branch }
     }
 
+    /// Gives the stored functions their rows, as `facts` has them now. A search that has begun starts over.
+    pub fn facts(mut self, facts: &impl AsRef<Facts>) -> Self {
+        self.run.facts = Some(facts.as_ref().clone());
+        self.run.replan(self.run.plan.clone());
+        self
+    }
+
+    /// Takes the answers of tabled calls from `tables` where they still hold, and leaves new ones there. A search that
+    /// has begun starts over.
+    pub fn tables(mut self, tables: &Tables) -> Self {
+        self.run.tables = Some(tables.clone());
+        self.run.replan(self.run.plan.clone());
+        self
+    }
+
     /// Sets the order of the search. A search that has begun starts over.
     pub fn strategy(mut self, strategy: Strategy) -> Self {
         self.run.replan(Plan::Whole(strategy));
@@ -306,9 +335,9 @@ impl<T> Search<T> {
         if let Engine::Over(Some(error)) = &self.run.engine {
             return Err(error.clone());
         }
-        self.run
-            .within_limits(|run, limits| part::split(run.machine(limits)?, count, limits, run.query.origin()))
-            .map_err(SearchError::Limit)
+        self.run.within_limits(|run, limits| {
+            Ok(part::split(run.machine(limits)?, count, limits, run.query.origin())?)
+        })
     }
 
     /// Stops after this many steps in all. There is no limit by default.

@@ -13,15 +13,19 @@ pub(super) enum Mark {
     Specialize,
     Simplify,
     Derive,
+    Stored,
+    Tabled,
 }
 
-const MARKS: [(&str, Mark); 7] = [
+const MARKS: [(&str, Mark); 9] = [
     ("nondet", Mark::Nondet),
     ("confluent", Mark::Confluent),
     ("rigid", Mark::Rigid),
     ("strict", Mark::Strict),
     ("specialize", Mark::Specialize),
     ("simplify", Mark::Simplify),
+    ("stored", Mark::Stored),
+    ("tabled", Mark::Tabled),
     ("derive", Mark::Derive),
 ];
 
@@ -61,6 +65,7 @@ fn mark(attribute: &Attribute, place: Place, report: &mut Report) -> Option<Mark
     let (places, home): (&[Place], _) = match mark {
         Mark::Derive => (&[Place::DataType], "an `enum` or a `struct`"),
         Mark::Simplify => (&[Place::FirstRule, Place::LaterRule], "the rule that is a law"),
+        Mark::Stored => (&[Place::Signature], "a signature, in place of the function's rules"),
         Mark::Strict => (
             &[Place::DataType, Place::Signature, Place::FirstRule],
             "an `enum`, a `struct`, a function's signature or its first rule",
@@ -69,7 +74,9 @@ fn mark(attribute: &Attribute, place: Place, report: &mut Report) -> Option<Mark
     };
     report.push(if !places.contains(&place) {
         Problem::new(span, format!("`#[{name}]` cannot stand here")).help(format!("move it to {home}"))
-    } else if attribute.arguments.is_some() == (mark == Mark::Derive) {
+    } else if attribute.arguments.is_some() == (mark == Mark::Derive)
+        || matches!(mark, Mark::Stored | Mark::Tabled)
+    {
         return Some(mark);
     } else if mark == Mark::Derive {
         Problem::new(span, "`derive` needs a list of traits").help("write `#[derive(Clone, Debug)]`")

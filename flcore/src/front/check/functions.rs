@@ -6,7 +6,7 @@ use super::annotations::Subject;
 use super::attributes::{Mark, Place, marks};
 use super::report::{Report, counted};
 use super::types::{TypeResolver, type_parameters};
-use super::{Checked, MISTAKEN};
+use super::{Checked, MISTAKEN, relations};
 use crate::front::syntax::ast::{self, Item, ItemKind, Name, Preface};
 use crate::ir::builtins::{Builtin, Scalar};
 use crate::ir::rules::{Attributes, Function, FunctionId, Overlap};
@@ -44,7 +44,7 @@ pub(super) fn declare<'a>(
         .map(|parts| declare_one(checked, parts, origin, report))
         .collect();
     if origin == Origin::Prelude {
-        checked.scope.append = checked.function("append");
+        checked.scope.prelude = checked.scope.functions.clone().into();
     }
     written
 }
@@ -67,6 +67,7 @@ pub(super) fn declare_builtins(checked: &mut Checked) {
             signature: Signature { generics: Vec::new(), parameters, result: type_of(&builtin.result()) },
             attributes: Attributes { builtin: Some(builtin), ..Attributes::default() },
             rules: Vec::new(),
+            columns: Vec::new(),
             origin: Origin::Prelude,
             span: Span { source: Span::PRELUDE, start: 0, end: 0 },
         });
@@ -143,16 +144,30 @@ fn declare_one<'a>(
         }
         rules.push((rule, apply(&mut attributes, preface, place, report)));
     }
+    let mut written = parts.signature.iter().flat_map(|(preface, _)| &preface.attributes);
+    let stored = written.find(|attribute| &*attribute.name.text == "stored");
+    let columns = stored.map(|stored| relations::columns(stored, &signature, report)).unwrap_or_default();
+    let unrelated =
+        relations::check(name, &mut attributes, &rules, (&signature, &checked.module.declarations));
     if !report.doubts(&name.text)
-        && let Some(problem) =
-            misfit(name, attributes, &rules).or_else(|| wrong_arity(name, parts, &signature))
+        && let Some(problem) = unrelated
+            .or_else(|| misfit(name, attributes, &rules))
+            .or_else(|| wrong_arity(name, parts, &signature))
     {
         report.push(problem);
         report.doubt(name);
     }
     checked.scope.functions.insert(name.text.clone(), id);
     let (name, span) = (name.text.clone(), name.span);
-    checked.module.functions.push(Function { name, signature, attributes, rules: Vec::new(), origin, span });
+    checked.module.functions.push(Function {
+        name,
+        signature,
+        attributes,
+        rules: Vec::new(),
+        columns,
+        origin,
+        span,
+    });
     Written { id, has_signature: parts.signature.is_some(), rules }
 }
 
@@ -184,6 +199,8 @@ fn apply(attributes: &mut Attributes, preface: &Preface, place: Place, report: &
             (Mark::Strict, _) => attributes.strict = true,
             (Mark::Specialize, _) => attributes.specialize = true,
             (Mark::Simplify, _) => law = true,
+            (Mark::Stored, _) => attributes.stored = true,
+            (Mark::Tabled, _) => attributes.tabled = Some(relations::tabling(written, report)),
             (Mark::Derive, _) => {}
         }
     }
@@ -194,9 +211,9 @@ fn apply(attributes: &mut Attributes, preface: &Preface, place: Place, report: &
 fn misfit(name: &Name, attributes: Attributes, rules: &[(&ast::Rule, bool)]) -> Option<Problem> {
     let text = &name.text;
     Some(match rules {
-        [] if attributes.external => return None,
+        [] if attributes.external || attributes.stored => return None,
         [] => Problem::new(name.span, format!("`{text}` has a signature but no rules")).help(format!(
-            "add a rule such as `{text}(..) => ..;`, or write `extern fn` if the host implements it"
+            "add a rule such as `{text}(..) => ..;`, mark it `#[stored]` if it has rows of data, or write `extern fn` if the host implements it"
         )),
         [(first, _), ..] if attributes.external => {
             Problem::new(first.name.span, format!("`{text}` is `extern`, so it cannot have rules"))

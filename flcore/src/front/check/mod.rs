@@ -8,6 +8,7 @@ mod attributes;
 mod functions;
 mod infer;
 mod order;
+mod relations;
 mod report;
 mod resolve;
 mod scope;

@@ -11,8 +11,8 @@ use crate::source::budget;
 pub(super) struct Scope {
     pub(super) functions: HashMap<Arc<str>, FunctionId>,
     pub(super) types: HashMap<Arc<str>, TypeId>,
-    /// What `++` calls.
-    pub(super) append: Option<FunctionId>,
+    /// The functions of the prelude, shadowed ones included, which `++` and `exists` stand for.
+    pub(super) prelude: Arc<HashMap<Arc<str>, FunctionId>>,
     /// The variants of enums, shadowed ones included, in ascending order.
     variants: HashMap<Arc<str>, Namesakes>,
     /// The constructors that have a field, in ascending order, and its position in each.

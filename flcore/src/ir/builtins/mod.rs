@@ -139,6 +139,15 @@ pub enum RuntimeErrorKind {
     /// `pow` got a negative exponent, or `shl` or `shr` a distance that is not from 0 to 63.
     #[error("an exponent is negative, or a shift is not by 0 to 63 bits")]
     OutOfRange,
+    /// A stored function was called in a search without [facts](crate::Search::facts), or with another program's.
+    #[error("the search has no facts for this program")]
+    Facts,
+    /// A tabled call depends on itself through `values` or `exists`.
+    #[error("a tabled call is in a cycle through `values` or `exists`")]
+    Cycle,
+    /// A branch inside a tabled call waits for a logic variable that nothing binds.
+    #[error("a branch of a tabled call is suspended")]
+    TableSuspended,
 }
 
 #[test]

@@ -15,7 +15,9 @@ pub use expr::{Arm, Case, Expr, Flexibility, Pattern};
 pub(crate) use lower::{lower, lower_goal};
 pub(crate) use print::names;
 
-pub use super::rules::{Arithmetic, Attributes, Builtin, Comparison, FunctionId, Literal, Primitive, VarId};
+pub use super::rules::{
+    Arithmetic, Attributes, Builtin, Comparison, FunctionId, Literal, Primitive, Tabling, VarId,
+};
 use super::types::{Declarations, Origin, Signature, Type};
 
 /// A program in flat form, the prelude included.
@@ -38,7 +40,9 @@ pub struct Function {
     pub signature: Signature,
     /// The marks on its source.
     pub attributes: Attributes,
-    /// What a call evaluates to by narrowing. [`Expr::Fail`] for an `extern` function.
+    /// The names that `#[stored(..)]` gives its columns, if any.
+    pub columns: Vec<Arc<str>>,
+    /// What a call evaluates to by narrowing. [`Expr::Fail`] for an `extern`, stored or built-in function.
     pub body: Expr,
     /// What is tried before `body`, and again after each binding.
     pub simplification: Option<Simplification>,
@@ -90,6 +94,7 @@ impl Function {
                 result: unknown,
             },
             attributes: Attributes::default(),
+            columns: Vec::new(),
             body,
             simplification: None,
             variables,

@@ -42,8 +42,10 @@ pub struct Function {
     pub signature: Signature,
     /// What its signature and attributes say about it.
     pub attributes: Attributes,
-    /// Its rules in source order, `#[simplify]` laws included. An `extern` or built-in function has none.
+    /// Its rules in source order, `#[simplify]` laws included. An `extern`, stored or built-in function has none.
     pub rules: Vec<Rule>,
+    /// The names that `#[stored(..)]` gives its columns, if any.
+    pub columns: Vec<Arc<str>>,
     /// Where it comes from.
     pub origin: Origin,
     /// The place of its name in the signature, or else in the first rule.
@@ -68,6 +70,34 @@ pub struct Attributes {
     pub external: bool,
     /// What computes it, if it is a function of the prelude that has no rules.
     pub builtin: Option<Builtin>,
+    /// `#[stored]`: it has no rules, and its rows are [facts](crate::Facts). It is `strict` too.
+    pub stored: bool,
+    /// `#[tabled]`: it has the least fixed point of its rules. It is `strict` and nondeterministic too.
+    pub tabled: Option<Tabling>,
+}
+
+/// Which answers a tabled function keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tabling {
+    /// `#[tabled]`: each distinct one.
+    All,
+    /// `#[tabled(min)]`: for each instance of the arguments, that with the least value.
+    Min,
+    /// `#[tabled(max)]`: that with the greatest.
+    Max,
+}
+
+impl Attributes {
+    /// The attribute that makes it a relation, as it is written without the names of any columns.
+    pub fn relation_mark(&self) -> Option<&'static str> {
+        Some(match self.tabled {
+            Some(Tabling::All) => "#[tabled]",
+            Some(Tabling::Min) => "#[tabled(min)]",
+            Some(Tabling::Max) => "#[tabled(max)]",
+            None => return self.stored.then_some("#[stored]"),
+        })
+    }
 }
 
 /// What the author says about a function's overlapping rules.

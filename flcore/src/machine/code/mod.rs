@@ -266,6 +266,16 @@ pub(crate) enum Runtime {
     Encapsulate,
     CallHost,
     Pull,
+    Unfold,
+    CallStored,
+    HasRow,
+    CallTabled,
+    Work,
+    Record,
+    Settle,
+    NextStored,
+    NextComplete,
+    NextOpen,
 }
 
 /// What [`Op::Probe`] evaluates.

@@ -11,7 +11,7 @@ use crate::machine::memory::word::Word;
 pub(crate) const FRAME_SIZE: usize = 8;
 
 /// The entries of the routines, with the slots that each starts with.
-pub(crate) struct BuiltIn {
+pub(crate) struct Routines {
     /// `[goal]`: the bottom of the main thread.
     pub answer: Pc,
     /// `[closure]`: the bottom of an inner search.
@@ -64,25 +64,51 @@ pub(crate) struct BuiltIn {
     pub pull: Pc,
     /// `[tuple of arguments, function]`: a call of an `extern` function.
     pub call_host: Pc,
+    /// `[value]`: the code of an interned thunk.
+    pub interned: Pc,
+    /// `[tuple of arguments, function]`.
+    pub call_stored: Pc,
+    /// `[tuple of arguments, function, the columns that are given]`.
+    pub has_row: Pc,
+    /// `[tuple of arguments, function, closure of its rules, 0]`.
+    pub call_tabled: Pc,
+    /// `[call, code of its rules]`: the start of a worker.
+    pub work: Pc,
+    /// `[value, table, variables]`: the bottom of a tabled call's rules.
+    pub record: Pc,
+    /// `[targets, table]`: where the caller of a new table goes on.
+    pub settle: Pc,
+    /// `[targets, known columns, source, start, count]`, for each kind of source.
+    pub next_stored: Pc,
+    pub next_complete: Pc,
+    pub next_open: Pc,
+    /// `[x, a, b]`: unifies `a` with `b`, and evaluates `x`.
+    pub unify_then: Pc,
     instructions: Vec<Instruction>,
 }
 
-impl BuiltIn {
+impl Routines {
     pub fn range(&self) -> Range<Pc> {
         Pc::range(&self.instructions)
     }
 }
 
 #[inline]
-pub(crate) fn code() -> &'static BuiltIn {
-    static CODE: LazyLock<BuiltIn> = LazyLock::new(assemble);
+pub(crate) fn code() -> &'static Routines {
+    static CODE: LazyLock<Routines> = LazyLock::new(assemble);
     &CODE
 }
 
-/// Room for all instructions, so that none moves once its address is taken.
-const CAPACITY: usize = 72;
+/// Whether a cell with this content is an [interned](crate::machine::relations) thunk.
+#[inline]
+pub(in crate::machine) fn is_interned(content: Word) -> bool {
+    content == code().interned.to_thunk()
+}
 
-fn assemble() -> BuiltIn {
+/// Room for all instructions, so that none moves once its address is taken.
+const CAPACITY: usize = 96;
+
+fn assemble() -> Routines {
     let mut instructions: Vec<Instruction> = Vec::with_capacity(CAPACITY);
     // Each instruction comes with the number of live slots, which are always the first ones.
     let mut procedure = |body: Vec<(Slot, Op)>| {
@@ -115,7 +141,14 @@ fn assemble() -> BuiltIn {
         (1, runtime(Runtime::Pull)),
     ]);
     let pull = values.jump(3);
-    BuiltIn {
+    // An operation that goes back by one if slot 0 is not evaluated throughout.
+    let mut on_data = |top, operation| {
+        procedure(vec![(top, normalize(Depth::Data, top)), (top, runtime(operation))]).next()
+    };
+    let [call_stored, has_row, call_tabled, record] =
+        [(2, Runtime::CallStored), (3, Runtime::HasRow), (4, Runtime::CallTabled), (3, Runtime::Record)]
+            .map(|(top, operation)| on_data(top, operation));
+    Routines {
         answer: procedure(vec![(1, normalize(Depth::Data, 1)), (1, runtime(Runtime::Answer))]),
         inner_answer: procedure(vec![
             (1, Op::Apply { dst: 0, function: 0, args: [].into() }),
@@ -179,6 +212,20 @@ fn assemble() -> BuiltIn {
             (2, Op::Move { dst: 0, src: 1 }),
             (1, Op::Goto { to: -4 }),
             (0, Op::Fail),
+        ]),
+        interned: procedure(vec![(1, runtime(Runtime::Unfold))]),
+        call_stored,
+        has_row,
+        call_tabled,
+        work: procedure(vec![(2, runtime(Runtime::Work))]),
+        record,
+        settle: procedure(vec![(2, runtime(Runtime::Settle))]),
+        next_stored: procedure(vec![(5, runtime(Runtime::NextStored))]),
+        next_complete: procedure(vec![(5, runtime(Runtime::NextComplete))]),
+        next_open: procedure(vec![(5, runtime(Runtime::NextOpen))]),
+        unify_then: procedure(vec![
+            (3, Op::Unify { dst: 1, a: 1, b: 2, owns: false }),
+            (1, Op::Enter { src: 0 }),
         ]),
         instructions,
     }

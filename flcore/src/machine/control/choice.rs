@@ -79,7 +79,7 @@ impl Steering {
 
 impl Machine {
     #[inline(always)]
-    fn push_choice(&mut self, pc: Pc, open: Open, depth: usize) {
+    pub(in crate::machine) fn push_choice(&mut self, pc: Pc, open: Open, depth: usize) {
         let frames = self.capture(pc);
         let choice = self.open_choice(frames, self.heap.top, open, depth as u32);
         self.choices.push(choice);
@@ -109,7 +109,7 @@ impl Machine {
 
     /// Picks one of several alternatives for the current instruction.
     #[inline(always)]
-    fn choose(&mut self, Range { start, end }: Range<u32>) -> Step<u32> {
+    pub(in crate::machine) fn choose(&mut self, Range { start, end }: Range<u32>) -> Step<u32> {
         self.afford_freezing()?;
         let is_plain = self.steering.is_none() && self.dictated.is_none() && self.left.is_none();
         if is_plain && self.choices.len() < self.most_choices {

@@ -30,6 +30,10 @@ impl Agenda {
             [Word::NIL, Word::NIL, Word::UNBOUND].map(|content| heap.object(Kind::Mutable, [content]));
         Self { stale, due, aliasing }
     }
+
+    pub fn cells(&self) -> [Word; 3] {
+        [self.stale, self.due, self.aliasing]
+    }
 }
 
 // The frame of `propagate`.

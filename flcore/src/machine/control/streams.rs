@@ -14,7 +14,8 @@ use crate::machine::host::table::HostValue;
 use crate::machine::host::{Contained, Outcome, Values};
 use crate::machine::memory::room::{EXPORT_FACTOR, READ_FACTOR};
 use crate::machine::memory::shelf::Shelves;
-use crate::machine::memory::word::Word;
+use crate::machine::memory::word::{Address, Word};
+use crate::machine::memory::words::Words;
 use crate::machine::tentative::allowance::Allowance;
 use crate::machine::{Detached, Event, Lease, Limit, Limits, Machine, RuntimeError, Step, Stop};
 
@@ -57,7 +58,14 @@ impl Stream {
     fn disown(&mut self, orphans: &mut Vec<Arc<Self>>) {
         match std::mem::take(self.0.get_mut().unwrap_or_else(PoisonError::into_inner)) {
             State::Item { rest, .. } => orphans.push(rest),
-            State::Search(mut machine) => orphans.extend(machine.hosts.take_streams()),
+            State::Search(mut machine) => {
+                let Machine { hosts, relating, .. } = &mut *machine;
+                let held =
+                    hosts.take_all().chain(relating.iter_mut().flat_map(|relating| relating.take_hosts()));
+                orphans.extend(held.filter_map(|value| {
+                    if let HostValue::Stream(stream) = value { Some(stream) } else { None }
+                }));
+            }
             _ => {}
         }
     }
@@ -221,17 +229,38 @@ impl Machine {
         let lent = shelf.as_ref().map(|shelf| shelf.lend(None));
         self.fuel -= lent.as_ref().map_or(0, |(.., copied)| *copied as i64 / 64);
         let heap = lent.map(|(words, floor, _)| (words, floor));
-        let mut inner = Self::blank(self.executable.clone(), self.account().clone(), heap);
+        let mut inner = self.inner_machine(heap);
         inner.shelves = shelf.map(Shelves::on).unwrap_or_default();
-        inner.tentative.allowance = Allowance::new(self.tentative.allowance.is_lazy);
-        if let Some(words) = self.policy.stress {
-            inner.collect_every(words);
-        }
         let closure = inner.unpack(&data);
         inner.start(routines::code().inner_answer, [closure]);
         self.fuel -= 1 + data.image.words.len() as i64 / 16;
-        let stream = self.add_stream(Stream::new(State::Search(inner)));
+        let stream = self.add_search(inner);
         self.deliver(0, stream)
+    }
+
+    pub(in crate::machine) fn inner_machine(&self, shelved: Option<(Words, Address)>) -> Box<Self> {
+        let mut inner = Self::blank(self.executable.clone(), self.account().clone(), shelved);
+        inner.tentative.allowance = Allowance::new(self.tentative.allowance.is_lazy);
+        inner.relating = self.relating.as_ref().map(|relating| relating.inner());
+        if let Some(words) = self.policy.stress {
+            inner.collect_every(words);
+        }
+        inner
+    }
+
+    pub(in crate::machine) fn add_search(&mut self, inner: Box<Self>) -> Word {
+        self.add_stream(Stream::new(State::Search(inner)))
+    }
+
+    /// Has an inner search that gives no values run to its end. The current instruction runs again until it has.
+    pub(in crate::machine) fn await_end(&mut self, word: Word) -> Step {
+        let HostValue::Stream(stream) = self.hosts.get(word).clone() else { unreachable!("it is a search") };
+        let event = match &*stream.state() {
+            State::Search(_) | State::Running => Event::Needs(stream.clone()),
+            State::Failed(error) => Event::Error(RuntimeError::clone(error)),
+            _ => return Ok(()),
+        };
+        Err(self.report(event))
     }
 
     fn add_stream(&mut self, stream: Arc<Stream>) -> Word {

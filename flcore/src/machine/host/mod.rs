@@ -14,6 +14,7 @@ pub(crate) use contained::Contained;
 pub(crate) use encode::Encoder;
 pub(crate) use types::Ty;
 
+use super::relations::Schema;
 use super::{Detached, Fault, RuntimeError};
 use crate::ir::flat::{self, FunctionId};
 use crate::ir::types::{ConstructorId, Declarations, Type};
@@ -26,6 +27,7 @@ pub(crate) struct Interface {
     symbols: Vec<Symbol>,
     by_name: OnceLock<HashMap<Arc<str>, Vec<ConstructorId>>>,
     externs: HashMap<FunctionId, Arc<Extern>>,
+    pub schema: Schema,
 }
 
 struct Extern {
@@ -78,7 +80,11 @@ pub(crate) fn symbols(declarations: &Declarations) -> Vec<Symbol> {
 }
 
 impl Interface {
-    pub fn new(module: &flat::Module, implementations: &HashMap<FunctionId, Implementation>) -> Self {
+    pub fn new(
+        module: &flat::Module,
+        schema: Schema,
+        implementations: &HashMap<FunctionId, Implementation>,
+    ) -> Self {
         let declarations = module.declarations.clone();
         let symbols = symbols(&declarations);
         let functions =
@@ -88,7 +94,17 @@ impl Interface {
                 (FunctionId::new(index), function.name.clone(), function.signature.result.clone());
             (id, Arc::new(Extern { name, result, implementation: implementations.get(&id).cloned() }))
         });
-        Self { symbols, by_name: OnceLock::new(), externs: externs.collect(), declarations }
+        Self { symbols, by_name: OnceLock::new(), externs: externs.collect(), declarations, schema }
+    }
+
+    /// Whether each constructor of `other` is the same here.
+    pub fn extends(&self, other: &Self) -> bool {
+        let (own, others) = (&self.declarations.constructors, &other.declarations.constructors);
+        self.symbols.starts_with(&other.symbols)
+            && own
+                .iter()
+                .zip(others)
+                .all(|(a, b)| (a.owner, &a.fields, &a.field_names) == (b.owner, &b.fields, &b.field_names))
     }
 
     pub fn symbols(&self) -> &[Symbol] {
@@ -128,19 +144,20 @@ impl Interface {
     }
 }
 
+/// Runs the host's code, which has no access to the machine and so cannot leave it half changed.
+pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let message =
+            payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+        let fault = Fault::Panic(message.unwrap_or("no message").into());
+        contained::discard(payload);
+        Err(fault)
+    })
+}
+
 impl Extern {
-    /// Runs the host's code, which has no access to the machine and so cannot leave it half changed.
     fn guarded<T>(&self, work: impl FnOnce() -> Result<T, Fault>) -> Result<T, RuntimeError> {
-        let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-            let message = payload
-                .downcast_ref::<&str>()
-                .copied()
-                .or(payload.downcast_ref::<String>().map(String::as_str));
-            let fault = Fault::Panic(message.unwrap_or("no message").into());
-            contained::discard(payload);
-            Err(fault)
-        });
-        result.map_err(|fault| RuntimeError::new(fault, Some(self.name.clone())))
+        guarded(work).map_err(|fault| RuntimeError::new(fault, Some(self.name.clone())))
     }
 
     fn encode(&self, interface: &Interface, value: &Term) -> Result<Detached, Fault> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::machine::control::streams::Stream;
 use crate::machine::host::Contained;
 use crate::machine::memory::word::Word;
+use crate::machine::relations::Rows;
 use crate::term::Opaque;
 
 /// This many new values call for a collection, since each may hold memory that the heap does not show.
@@ -14,6 +15,8 @@ const SWEEP_AFTER: usize = 1024;
 pub(crate) enum HostValue {
     Opaque(Contained<Opaque>),
     Stream(Arc<Stream>),
+    /// A complete table that a call is reading.
+    Rows(Arc<Rows>),
 }
 
 /// A table that the collector marks and sweeps.
@@ -95,10 +98,7 @@ impl Hosts {
         }
     }
 
-    pub fn take_streams(&mut self) -> impl Iterator<Item = Arc<Stream>> {
-        self.entries.drain(..).filter_map(|entry| match entry.value {
-            Some(HostValue::Stream(stream)) => Some(stream),
-            _ => None,
-        })
+    pub fn take_all(&mut self) -> impl Iterator<Item = HostValue> {
+        self.entries.drain(..).filter_map(|entry| entry.value)
     }
 }

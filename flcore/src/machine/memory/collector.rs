@@ -74,7 +74,7 @@ struct Copier<'a> {
     selections: Option<Vec<TrailEntry>>,
 }
 
-fn thunk_size(content: Word) -> usize {
+pub(super) fn thunk_size(content: Word) -> usize {
     if content.tag() == tag::THUNK { 1 + usize::from(Pc::from_word(content).get().arity) } else { 1 }
 }
 

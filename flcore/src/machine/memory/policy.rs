@@ -136,6 +136,7 @@ impl Machine {
             + self.doubling_bytes()
             + self.hosts.bytes()
             + self.known.bytes()
+            + self.relating.as_ref().map_or(0, |relating| relating.size())
             + self.steering.as_ref().map_or(0, |steering| steering.bytes())
     }
 

@@ -1,5 +1,6 @@
 //! Moving evaluated data into and out of a heap, with its sharing kept.
 
+use super::collector::thunk_size;
 use super::room::{EXPORT_FACTOR, READ_FACTOR};
 use super::shelf::SHELVED;
 use super::word::{Address, Kind, Word, tag};
@@ -21,7 +22,7 @@ pub(in crate::machine) type Displaced = Vec<(Address, Word)>;
 /// A buffer of more entries than this is not kept for the next traversal.
 const MOST_KEPT: usize = 256;
 
-/// The words at a pointer in evaluated data, where every cell is an unbound variable.
+/// The words at a pointer, or 1 for any cell.
 fn extent(pointer: Word) -> usize {
     if pointer.is_reference() { 1 } else { pointer.field_count() }
 }
@@ -40,6 +41,7 @@ impl Machine {
         let start = self.heap.allocate(image.words.len());
         let relocate = |word: Word| match word.tag() {
             tag::HOST => hosts[word.address()],
+            tag::STATE if word.address() != 0 => word.at(word.address() + start - 1),
             _ if extent(word) == 0 => word,
             _ if word.address() & SHELVED != 0 => word.at(word.address() & !SHELVED),
             _ => word.at(word.address() + start - 1),
@@ -85,15 +87,20 @@ impl Machine {
             root if root.is_atom() => {
                 Detached { image: Image { root, words: Vec::new() }, hosts: Vec::new() }
             }
-            root => self.export_unless(root, |_, _| false).0,
+            root => self.export_unless::<false>(root, |_, _| false).0,
         }
+    }
+
+    /// Copies all that `root` reaches as it is: frames, thunks, and what waits for variables.
+    pub(in crate::machine) fn export_branch(&mut self, root: Word) -> Detached {
+        self.export_unless::<true>(root, |_, _| false).0
     }
 
     /// The same for an inner search. Also returns whether the data refers to the [shelf](super::shelf).
     pub(in crate::machine) fn export_inwards(&mut self, root: Word) -> (Detached, bool) {
         let is_known =
             |machine: &Self, node: Word| node.tag() == tag::CONSTRUCTOR && machine.known.has(node.address());
-        let (mut data, left) = self.export_unless(root, is_known);
+        let (mut data, left) = self.export_unless::<false>(root, is_known);
         if !left.is_empty() {
             self.review_shelf();
         }
@@ -105,19 +112,23 @@ impl Machine {
 
     /// Leaves the fields that `stays` picks as they are in this heap, and returns where they are.
     #[inline(always)]
-    fn export_unless(&mut self, root: Word, stays: impl Fn(&Self, Word) -> bool) -> (Detached, Vec<usize>) {
+    fn export_unless<const QUEUES: bool>(
+        &mut self,
+        root: Word,
+        stays: impl Fn(&Self, Word) -> bool,
+    ) -> (Detached, Vec<usize>) {
         let (mut data, mut left) = (Detached::default(), Vec::new());
         let mut displaced = std::mem::take(&mut self.displaced);
         data.image.words = std::mem::take(&mut self.arguments);
         data.image.words.clear();
-        data.image.root = self.export_word(root, &mut data, &mut displaced);
+        data.image.root = self.export_word::<QUEUES>(root, &mut data, &mut displaced);
         let mut next = 0;
         while let Some(word) = data.image.words.get(next).map(|&word| self.resolve_displaced(word)) {
             data.image.words[next] = if extent(word) != 0 && stays(self, word) {
                 left.push(next);
                 word
             } else {
-                self.export_word(word, &mut data, &mut displaced)
+                self.export_word::<QUEUES>(word, &mut data, &mut displaced)
             };
             next += 1;
         }
@@ -131,13 +142,23 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn export_word(&mut self, word: Word, data: &mut Detached, displaced: &mut Displaced) -> Word {
+    fn export_word<const QUEUES: bool>(
+        &mut self,
+        word: Word,
+        data: &mut Detached,
+        displaced: &mut Displaced,
+    ) -> Word {
         let word = self.resolve_displaced(word);
         if word.tag() == tag::HOST {
             data.hosts.push(self.hosts.get(word).clone());
             return word.at(data.hosts.len() - 1);
         }
-        if extent(word) == 0 {
+        let size = if QUEUES && word.tag() == tag::STATE && word.address() != 0 {
+            Word::WAITER.size()
+        } else {
+            extent(word)
+        };
+        if size == 0 {
             return word;
         }
         if let Some(address) = self.displacement(word) {
@@ -145,11 +166,13 @@ impl Machine {
         }
         let words = &mut data.image.words;
         let address = words.len() + 1;
-        if word.is_reference() {
+        if !word.is_reference() {
+            words.extend((0..size).map(|field| self.heap.field(word, field)));
+        } else if QUEUES || self.heap.content(word).is_thunk() {
+            words.extend((0..thunk_size(self.heap.content(word))).map(|field| self.heap.field(word, field)));
+        } else {
             debug_assert!(self.heap.content(word).is_unbound());
             words.push(Word::UNBOUND);
-        } else {
-            words.extend((0..extent(word)).map(|field| self.heap.field(word, field)));
         }
         self.displace(word, address, displaced);
         word.at(address)
@@ -170,6 +193,7 @@ impl Machine {
 
     /// [`Runtime::Suspend`](crate::machine::code::Runtime): the same for a branch on which everything waits.
     pub(in crate::machine) fn suspend(&mut self) -> Step {
+        self.refuse_suspension()?;
         self.afford_copying(&[self.unknowns], READ_FACTOR, |_, _| false)?;
         self.abandon();
         Err(self.report(Event::Suspended))
@@ -197,6 +221,10 @@ impl Machine {
                     if word.is_reference() || word.tag() == tag::CONSTRUCTOR && word.arity() != 0 {
                         if let Some(index) = self.displacement(word) {
                             done.push(nodes[index].clone());
+                        } else if word.is_reference() && self.heap.content(word).is_thunk() {
+                            nodes.push(self.read_interned(word));
+                            self.displace(word, nodes.len() - 1, &mut displaced);
+                            done.extend(nodes.last().cloned());
                         } else if word.is_reference() {
                             self.displace(word, nodes.len(), &mut displaced);
                             nodes.push(Term::var(Var::new(variables)));
@@ -235,7 +263,7 @@ impl Machine {
             }
             tag::HOST => match self.hosts.get(word) {
                 HostValue::Opaque(value) => Term::opaque(Opaque::clone(value)),
-                HostValue::Stream(_) => unreachable!("only thunks refer to streams"),
+                _ => unreachable!("only thunks and frames refer to the others"),
             },
             _ if word.is(Kind::Closure) => Term::function(),
             _ => Term::int(self.heap.as_integer(word).expect("all other data is a number")),

@@ -76,6 +76,16 @@ impl Machine {
                 Runtime::Encapsulate => self.encapsulate(),
                 Runtime::CallHost => self.call_host(),
                 Runtime::Pull => self.pull(),
+                Runtime::Unfold => self.unfold(),
+                Runtime::CallStored => self.call_stored(),
+                Runtime::HasRow => self.has_row(),
+                Runtime::CallTabled => self.call_tabled(),
+                Runtime::Work => self.work(),
+                Runtime::Record => self.record(),
+                Runtime::Settle => self.settle_table(),
+                Runtime::NextStored => self.next_stored(),
+                Runtime::NextComplete => self.next_complete(),
+                Runtime::NextOpen => self.next_open(),
             },
             ref op => unreachable!("the inner loop handles all of {op:?}"),
         }
@@ -125,7 +135,7 @@ impl Machine {
 
     /// Starts a procedure in the current frame, on the gathered arguments.
     #[inline(always)]
-    fn call(&mut self, entry: Pc) -> Step {
+    pub(in crate::machine) fn call(&mut self, entry: Pc) -> Step {
         for (index, &argument) in self.arguments.iter().enumerate() {
             self.stack[self.fp + index] = argument;
         }

@@ -430,7 +430,9 @@ impl Machine {
         let stopped = loop {
             word = self.heap.resolve(word);
             let goes_on = if word.is_reference() {
-                depth != Depth::Ground && self.heap.content(word).is_unbound()
+                let content = self.heap.content(word);
+                depth != Depth::Ground && content.is_unbound()
+                    || self.relating.is_some() && routines::is_interned(content)
             } else if word.tag() == tag::CONSTRUCTOR || depth != Depth::Data && word.is(Kind::Closure) {
                 word.field_count() == 0
                     || self.known.has(word.address())

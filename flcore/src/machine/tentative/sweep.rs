@@ -55,7 +55,8 @@ pub(in crate::machine) struct Sweeping {
 
 impl Machine {
     fn thunks_among(&self, words: Range<Address>) -> usize {
-        self.heap.words[words].iter().filter(|word| word.is_thunk()).count()
+        let interned = routines::code().interned.to_thunk();
+        self.heap.words[words].iter().filter(|&&word| word.is_thunk() && word != interned).count()
     }
 
     /// The size to which the heap may grow by `words`. Near the limit, there is no room to wait for that.
@@ -120,7 +121,10 @@ impl Machine {
         let (mut thunks, mut count, mut deferred) = (Word::NIL, 0, 0);
         // The last to be copied are the deepest in a pile, so the list starts with them.
         for address in survivors {
-            if self.heap[address].is_thunk() && self.heap[address] != overdue {
+            if self.heap[address].is_thunk()
+                && self.heap[address] != overdue
+                && !routines::is_interned(self.heap[address])
+            {
                 let thunk = Word::REFERENCE.at(address);
                 match self.paused_for(thunk) {
                     None | Some(Pause::Blocked(_) | Pause::Overtaking(_)) => {

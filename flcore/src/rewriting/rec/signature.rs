@@ -152,6 +152,7 @@ impl<'a> Signature<'a> {
     /// The operations, with no rules yet.
     pub(super) fn functions(&self) -> Vec<Function> {
         let function = |(&name, profile): (&&str, &Profile)| Function {
+            columns: Vec::new(),
             name: name.into(),
             signature: types::Signature {
                 generics: Vec::new(),

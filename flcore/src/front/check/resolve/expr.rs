@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Resolver;
 use crate::front::check::report::miscount;
 use crate::front::syntax::ast::{self, Operator, Rest};
-use crate::ir::rules::{Arithmetic, Arm, Expr, ExprKind, FunctionId, Literal, Primitive, VarId};
+use crate::ir::rules::{Arithmetic, Arm, Expr, ExprKind, FunctionId, Literal, Local, Primitive, VarId};
 use crate::ir::types::{ConstructorId, Origin};
 use crate::source::{Problem, Span, budget};
 
@@ -15,6 +15,8 @@ enum Meaning {
     Function(FunctionId),
     Fail,
     Values,
+    /// `exists` or `once`.
+    OverValues,
     Mistaken,
 }
 
@@ -97,11 +99,30 @@ impl Resolver<'_> {
             Operator::Primitive(primitive) => ExprKind::Primitive(primitive, Box::new(operands)),
             Operator::And => ExprKind::And(Box::new(operands)),
             Operator::Or => ExprKind::Or(Box::new(operands)),
-            Operator::Append => {
-                let append = self.checked.scope.append.expect("the prelude defines `append`");
-                self.callees.push(append);
-                ExprKind::Call(append, operands.into())
-            }
+            Operator::Append => self.prelude_call("append", operands.into()),
+        }
+    }
+
+    fn prelude_call(&mut self, name: &str, arguments: Vec<Expr>) -> ExprKind {
+        let function = self.checked.scope.prelude[name];
+        self.callees.push(function);
+        ExprKind::Call(function, arguments)
+    }
+
+    /// `exists(e)` or `once(e)`, as what it is short for.
+    fn over_values(&mut self, name: &str, mut subject: Expr) -> ExprKind {
+        let at = |kind| Expr { kind, span: subject.span };
+        let truth = at(ExprKind::Construct(ConstructorId::TRUE, Vec::new()));
+        if name == "exists"
+            && let ExprKind::Lambda(variables, body) = subject.kind
+        {
+            subject.kind = ExprKind::Block(vec![Local::Free(variables)], body);
+        }
+        let values = Expr { span: subject.span, kind: ExprKind::Values(Box::new(subject)) };
+        if name == "exists" {
+            self.prelude_call("contains", vec![values, truth])
+        } else {
+            self.prelude_call("head", vec![values])
         }
     }
 
@@ -125,6 +146,7 @@ impl Resolver<'_> {
         match &**name {
             "fail" => return Meaning::Fail,
             "values" => return Meaning::Values,
+            "exists" | "once" if called || self.unknowns.is_none() => return Meaning::OverValues,
             _ => {}
         }
         if let Some(variable) = self.logic_variable(name, span, called) {
@@ -145,10 +167,13 @@ impl Resolver<'_> {
             Meaning::Variable(variable) => ExprKind::Var(variable),
             Meaning::Function(function) => ExprKind::Function(function),
             Meaning::Fail => ExprKind::Lambda(Vec::new(), Box::new(Expr { kind: ExprKind::Fail, span })),
-            Meaning::Values => {
-                let problem =
-                    Problem::new(span, "`values` works on an expression, so it is not a value itself");
-                self.report.push(problem.help("write `values(e)`, or choose another name for a variable"));
+            Meaning::Values | Meaning::OverValues => {
+                let problem = Problem::new(
+                    span,
+                    format!("`{name}` works on an expression, so it is not a value itself"),
+                );
+                self.report
+                    .push(problem.help(format!("write `{name}(e)`, or choose another name for a variable")));
                 ExprKind::Fail
             }
             Meaning::Mistaken => ExprKind::Fail,
@@ -188,7 +213,8 @@ impl Resolver<'_> {
                 problem
             }
             Meaning::Values if given == 1 => return ExprKind::Values(Box::new(arguments.remove(0))),
-            Meaning::Values => miscounted(1),
+            Meaning::OverValues if given == 1 => return self.over_values(name, arguments.remove(0)),
+            Meaning::Values | Meaning::OverValues => miscounted(1),
             Meaning::Fail if given > 0 => miscounted(0),
             Meaning::Fail | Meaning::Mistaken => return ExprKind::Fail,
         };

@@ -207,7 +207,7 @@ impl<'a> Resolver<'a> {
         self.report.unknown(
             problem,
             name,
-            known.map(|known| &**known).chain(["fail", "values", "true", "false"]),
+            known.map(|known| &**known).chain(["fail", "values", "exists", "once", "true", "false"]),
         );
     }
 }

@@ -154,18 +154,26 @@ impl<'a> Printer<'a> {
         if rules.is_empty() {
             rules.push(Rule::new(HashMap::new(), &Expr::Fail, 0));
         }
+        match attributes.relation_mark() {
+            Some(_) if !function.columns.is_empty() => {
+                self.text.push(&format!("#[stored({})]\n", function.columns.join(", ")))
+            }
+            Some(mark) => self.text.push(&format!("{mark}\n")),
+            None => {}
+        }
+        let is_plain = attributes.relation_mark().is_none();
         let marks = [
-            (overlap == Overlap::Nondeterministic, "#[nondet]\n"),
+            (is_plain && overlap == Overlap::Nondeterministic, "#[nondet]\n"),
             (overlap == Overlap::Confluent, "#[confluent]\n"),
             (attributes.rigid, "#[rigid]\n"),
-            (attributes.strict, "#[strict]\n"),
+            (is_plain && attributes.strict, "#[strict]\n"),
             (attributes.specialize, "#[specialize]\n"),
         ];
         marks.iter().filter(|mark| mark.0).for_each(|mark| self.text.push(mark.1));
         if !function.untyped {
             self.signature(name, function);
         }
-        if attributes.external || attributes.builtin.is_some() {
+        if attributes.external || attributes.stored || attributes.builtin.is_some() {
             return;
         }
         self.enter_rules(&function.variables, rules.iter().chain(&laws));

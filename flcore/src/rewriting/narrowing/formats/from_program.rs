@@ -143,7 +143,9 @@ impl<'a> Converter<'a> {
         while let Some(id) = self.pending.pop_front() {
             let (function, symbol) = (&self.program.rules().functions[id.index()], self.function(id));
             self.current.0 = &function.name;
-            if function.attributes.strict {
+            if let Some(mark) = function.attributes.relation_mark() {
+                self.refuse(function.span, &format!("`{mark}`"));
+            } else if function.attributes.strict {
                 self.refuse_strict(function.span, "function", &function.name);
             }
             function.rules.iter().for_each(|rule| self.rule(&symbol, rule));
