@@ -1,62 +1,45 @@
-//! An access policy over an application's own data. The rules that decide one request also list
-//! who may do what, and say why.
+//! Access rules over data that changes: nested groups, cycles among them, and bans. One set of rules
+//! says whether a user may, lists what they may read, and lists who may read a document.
 
-use flcore::Reply;
-use flcore_macros::{FromTerm, IntoTerm, rules};
+use flcore::{SearchError, Tables};
+use flcore_macros::include_rules;
 
-#[derive(IntoTerm, FromTerm)]
-struct Document {
-    owner: String,
-    team: String,
-    locked: bool,
-}
+include_rules!(mod policy, "examples/policy.fl");
 
-/// The rules call this. In a real application it would ask the staff directory.
-fn teams_of(user: &str) -> Reply<String> {
-    const MEMBERS: [(&str, &str); 4] =
-        [("ada", "design"), ("bo", "design"), ("cy", "sales"), ("cy", "audit")];
-    let user = user.to_owned();
-    Reply::each(MEMBERS.iter().filter(move |member| member.0 == user).map(|member| member.1.to_owned()))
-}
+use policy::Action::{Edit, Read};
 
-rules! {
-    #[host_types(Document)]
-    mod policy {
-        struct Document { owner: String, team: String, locked: bool }
-        extern fn teams_of(String) -> String;
+/// Asks each question, changes the rows, and asks again.
+pub fn main() -> Result<(), SearchError> {
+    let mut facts = policy::Facts::new();
+    facts.user().extend([("ada",), ("bo",), ("cy",)]);
+    facts.member().extend([("ada", "design"), ("bo", "design"), ("cy", "sales")]);
+    facts.member().extend([
+        ("design", "staff"),
+        ("sales", "staff"),
+        ("staff", "everyone"),
+        ("everyone", "staff"),
+    ]);
+    facts.grant().extend([("everyone", "wiki", Read), ("design", "plan", Read), ("design", "plan", Edit)]);
 
-        enum Action { Read, Edit, Delete }
-        enum Reason { Owner, Teammate, Auditor }
+    // Each search finds the tables that earlier ones have left here, if their rows have not changed.
+    let tables = Tables::new(16 << 20);
+    let report = |facts: &policy::Facts| {
+        let verdict = policy::may("bo", "plan", Edit).facts(facts).tables(&tables).next().transpose()?;
+        let documents: Result<Vec<_>, _> = policy::readable("bo").facts(facts).tables(&tables).collect();
+        let readers: Result<Vec<_>, _> = policy::readers("plan").facts(facts).tables(&tables).collect();
+        println!(
+            "bo may edit the plan: {}; reads {:?}; the plan's readers are {:?}",
+            verdict.is_some(),
+            documents?,
+            readers?
+        );
+        Ok(())
+    };
+    report(&facts)?;
 
-        /// Each reason why the user may do this. No answer means no.
-        #[nondet]
-        pub fn may(String, Action, Document) -> Reason;
-        may(user, action, doc) if user == doc.owner && allows(doc, action) => Owner;
-        may(user, action, doc)
-            if teams_of(user) == doc.team && allows(doc, action) && action != Delete => Teammate;
-        may(user, Read, _) if teams_of(user) == "audit" => Auditor;
-
-        allows(_, Read) => true;
-        allows(doc, Edit) => !doc.locked;
-        allows(doc, Delete) => !doc.locked;
-
-        /// The same rules, with the action left open.
-        pub fn grants([String], Document) -> (String, Action, Reason);
-        grants(users, doc) => (user, action, may(user, action, doc))
-            where user = any_of(users), free(action);
-    }
-}
-
-/// Decides two requests, and audits a document.
-pub fn main() -> Result<(), flcore::SearchError> {
-    let plan = |locked| Document { owner: "ada".into(), team: "design".into(), locked };
-    for document in [plan(false), plan(true)] {
-        let reason = policy::may("bo", policy::Action::Edit, &document).next().transpose()?;
-        println!("may bo edit it with locked = {}? {reason:?}", document.locked);
-    }
-    for grant in policy::grants(["ada", "bo", "cy"].map(String::from), plan(false)) {
-        let (user, action, reason) = grant?;
-        println!("{user} may {action:?} as {reason:?}");
-    }
-    Ok(())
+    let before = facts.clone();
+    facts.banned().insert("bo", "plan");
+    facts.member().insert("cy", "design");
+    report(&facts)?;
+    report(&before)
 }

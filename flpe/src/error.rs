@@ -20,7 +20,7 @@ pub enum Error {
     Limit(Limit),
     /// A measured goal ran into a run-time error.
     Runtime(RuntimeErrorKind),
-    /// A measured goal called an `extern` function, and the call went wrong.
+    /// A measured goal called an `extern`, stored or tabled function, and the call went wrong.
     #[non_exhaustive]
     Extern {
         /// Its name.
@@ -40,7 +40,7 @@ impl fmt::Display for Error {
             Self::Limit(limit) => limit.fmt(f),
             Self::Runtime(kind) => kind.fmt(f),
             Self::Extern { function, cause } => show_message(f, |f| {
-                write!(f, "cannot run the `extern` function `{function}`: ")?;
+                write!(f, "cannot run the function `{function}`: ")?;
                 cause.fmt(f)
             }),
         }

@@ -49,6 +49,11 @@ fn control() {
 }
 
 #[test]
+fn relations() {
+    assert_goals_hold("relations");
+}
+
+#[test]
 fn large() {
     assert_goals_hold("large");
 }

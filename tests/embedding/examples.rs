@@ -24,6 +24,8 @@ mod policy;
 mod resolver;
 #[path = "../../examples/split.rs"]
 mod split;
+#[path = "../../examples/sqlite.rs"]
+mod sqlite;
 #[path = "../../examples/test_inputs.rs"]
 mod test_inputs;
 #[path = "../../examples/type_checker.rs"]
@@ -64,18 +66,22 @@ fn parser() {
 #[test]
 fn policy() {
     let expected = [
-        "may bo edit it with locked = false? Some(Teammate)",
-        "may bo edit it with locked = true? None",
-        "ada may Read as Owner",
-        "ada may Edit as Owner",
-        "ada may Delete as Owner",
-        "ada may Read as Teammate",
-        "ada may Edit as Teammate",
-        "bo may Read as Teammate",
-        "bo may Edit as Teammate",
-        "cy may Read as Auditor",
+        r#"bo may edit the plan: true; reads ["plan", "wiki"]; the plan's readers are ["ada", "bo"]"#,
+        r#"bo may edit the plan: false; reads ["wiki"]; the plan's readers are ["ada", "cy"]"#,
+        r#"bo may edit the plan: true; reads ["plan", "wiki"]; the plan's readers are ["ada", "bo"]"#,
     ];
     assert_eq!(output(policy::main), expected);
+}
+
+#[test]
+fn sqlite() {
+    let expected = [
+        r#"the plan's readers are ["ada", "bo", "o'neil"]"#,
+        r#"after a ban they are ["ada", "o'neil"]"#,
+        "o'neil may edit it: true",
+        "x' or 'a' = 'a may edit it: false",
+    ];
+    assert_eq!(output(sqlite::main), expected);
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn errors_are_short() {
     assert!(assert_short(ConvertError::custom("x".repeat(5000))).ends_with("x…"));
     assert!(assert_short(unify(&huge(), &Term::nil()).unwrap_err()).ends_with("cannot be made equal"));
     let crashed = flpe::cost(&program(), "crash()").unwrap().answers().next().unwrap().unwrap_err();
-    assert!(assert_short(crashed).starts_with("cannot run the `extern` function `crash`"));
+    assert!(assert_short(crashed).starts_with("cannot run the function `crash`"));
     let unknown = flpe::specialize::Specializer::new().run_in_place(&program(), &"f".repeat(5000));
     assert!(assert_short(unknown.unwrap_err()).contains("fff"));
 }

@@ -62,7 +62,7 @@ fn depth_takes_no_stack_and_limits_end_the_rest() {
 fn extern_functions_run_if_they_have_an_implementation() {
     let builder = Program::builder().text("extern fn twice(i64) -> i64;");
     let without = lines(&flpe::cost(&builder.clone().build().unwrap(), "twice(1)").unwrap());
-    assert!(without[0].starts_with("cannot run the `extern` function `twice`"), "{without:?}");
+    assert!(without[0].starts_with("cannot run the function `twice`"), "{without:?}");
     let program = builder.function("twice", |x: i64| 2 * x).build().unwrap();
     assert_eq!(lines(&flpe::cost(&program, "twice(1 ? 2)").unwrap()), ["2  S=1 C=0 A=0", "4  S=1 C=0 A=0"]);
     let report = flpe::specialize(&program, "entry() => map(twice, [1 + 2])").unwrap();

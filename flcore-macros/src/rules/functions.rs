@@ -59,14 +59,13 @@ fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Funct
     })
 }
 
-/// The parameter, and the expression for its term. Whatever is costly to clone may be borrowed.
-fn parameter(
+/// The type of a parameter, and if it is borrowed, as what and by which function. Whatever is costly to clone may be.
+pub(super) fn passing(
     layout: &Layout<'_>,
     ty: &Type,
     generics: &[TokenStream],
-    name: &Ident,
-) -> (TokenStream, TokenStream) {
-    let span = name.span();
+    span: Span,
+) -> (TokenStream, Option<(TokenStream, TokenStream)>) {
     let spell = |ty| layout.spell(ty, generics, span);
     let as_ref = |target| (target, quote!(::core::convert::AsRef), quote!(as_ref));
     let (target, view, method) = match ty {
@@ -78,14 +77,27 @@ fn parameter(
         Type::Named(id, _) if !matches!(layout.home(*id), Home::Standard | Home::Float) => {
             (spell(ty), quote!(::core::borrow::Borrow), quote!(borrow))
         }
-        _ => {
-            let ty = spell(ty);
-            return (quote!(#name: #ty), quote_spanned!(span=> __flcore::IntoTerm::into_term(#name)));
-        }
+        _ => return (spell(ty), None),
     };
-    let term =
-        quote_spanned!(span=> <#target as __flcore::IntoTerm>::to_term(#view::<#target>::#method(&#name)));
-    (quote!(#name: impl #view<#target>), term)
+    (quote!(impl #view<#target>), Some((target.clone(), quote_spanned!(span=> #view::<#target>::#method))))
+}
+
+/// The parameter, and the expression for its term.
+fn parameter(
+    layout: &Layout<'_>,
+    ty: &Type,
+    generics: &[TokenStream],
+    name: &Ident,
+) -> (TokenStream, TokenStream) {
+    let span = name.span();
+    let (ty, view) = passing(layout, ty, generics, span);
+    let term = match view {
+        Some((target, view)) => {
+            quote_spanned!(span=> <#target as __flcore::IntoTerm>::to_term(#view(&#name)))
+        }
+        None => quote_spanned!(span=> __flcore::IntoTerm::into_term(#name)),
+    };
+    (quote!(#name: #ty), term)
 }
 
 /// Each is named as in the first rule that has a variable there, if that name will do.

@@ -13,6 +13,7 @@
 //! and lints keep quiet with next to no `allow`, which a `forbid` of the user's would reject.
 
 mod externs;
+mod facts;
 mod functions;
 mod hygiene;
 mod invocation;
@@ -60,6 +61,7 @@ fn expand(header: &Header, sources: &Sources) -> Result<TokenStream> {
     let items = all([
         types::declare(rules, &layout),
         functions::declare(rules, &layout),
+        facts::declare(rules, &layout),
         program
             .as_ref()
             .map_err(Error::clone)

@@ -37,7 +37,7 @@ pub(crate) use self::memory::transfer::Detached;
 use self::code::{Pc, Segment, routines};
 use self::control::choice::{ChoicePoint, Steering};
 use self::control::dependents::Agenda;
-use self::control::streams::Stream;
+use self::control::streams::{Batch, Stream};
 use self::control::threads::Threads;
 use self::host::Interface;
 use self::host::table::Hosts;
@@ -168,6 +168,7 @@ pub(crate) struct Machine {
     policy: Policy,
     generations: Generations,
     hosts: Hosts,
+    batch: Batch,
     relating: Option<Box<Relating>>,
     executable: Arc<Executable>,
     native: Entries,
@@ -237,6 +238,7 @@ impl Machine {
             policy: Policy::default(),
             generations: Generations::default(),
             hosts: Hosts::default(),
+            batch: Batch::default(),
             relating: None,
             native: Entries::of(&executable.code),
             executable,

@@ -333,12 +333,9 @@ impl<'a> Emitter<'a, '_> {
                 let args = [self.delay(&operands[0], Mode::Lazy), self.closure(&[], &operands[1])];
                 self.call(routines::code().conjoin, args.into(), destination);
             }
-            Expr::Values(body) => {
-                let closure = self.closure(&[], body);
-                self.call(routines::code().values, [closure].into(), destination);
-            }
-            _ if let Some((function, arguments)) = self.row_test(expr) => {
-                self.has_row(function, arguments, destination)
+            Expr::Values(body) => self.values(body, false, destination),
+            Expr::Call(function, _) if let Some(test) = self.existence(expr) => {
+                self.exists(*function, test, destination)
             }
             Expr::Call(function, arguments) => {
                 let args = self.arguments(*function, arguments);

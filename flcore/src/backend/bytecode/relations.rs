@@ -1,10 +1,10 @@
-//! Code that calls stored and tabled functions.
+//! Code for stored and tabled functions, and for inner searches.
 
 use super::constant;
 use super::demand::Mode;
 use super::emit::{Destination, Emitter};
 use crate::ir::flat::{Expr, FunctionId, VarId};
-use crate::ir::types::{Origin, Type};
+use crate::ir::types::Origin;
 use crate::machine::code::{Slot, routines};
 use crate::machine::memory::word::Word;
 
@@ -38,24 +38,43 @@ impl<'a> Emitter<'a, '_> {
         self.call(routines::code().call_tabled, args.into(), Destination::Return);
     }
 
-    /// The call, if `expr` is `exists` of a stored function on variables, atoms and `_`. That needs no inner search.
-    pub(super) fn row_test(&self, expr: &'a Expr) -> Option<(FunctionId, &'a [Expr])> {
-        let Expr::Call(outer, operands) = expr else { return None };
-        let [Expr::Values(call), wanted] = &operands[..] else { return None };
-        let Expr::Call(inner, arguments) = &**call else { return None };
-        let (outer, stored) =
-            (self.module.functions.get(outer.index())?, self.module.functions.get(inner.index())?);
+    pub(super) fn values(&mut self, body: &'a Expr, drops_false: bool, destination: Destination) {
+        let args = [self.closure(&[], body), self.load(Word::boolean(drops_false))];
+        self.call(routines::code().values, args.into(), destination);
+    }
+
+    /// `e`, if `expr` is `exists(e)`.
+    pub(super) fn existence(&self, expr: &'a Expr) -> Option<&'a Expr> {
+        let Expr::Call(function, operands) = expr else { return None };
+        let ([Expr::Values(test), wanted], function) =
+            (&operands[..], self.module.functions.get(function.index())?)
+        else {
+            return None;
+        };
+        ((function.origin, &*function.name, wanted) == (Origin::Prelude, "contains", &Expr::boolean(true)))
+            .then_some(test)
+    }
+
+    /// A stored function on variables, atoms and `_` needs no inner search, and no search has to hand out `false`.
+    pub(super) fn exists(&mut self, contains: FunctionId, test: &'a Expr, destination: Destination) {
         let is_plain = |argument: &Expr| {
             matches!(argument, Expr::Var(_)) || argument.is_fresh() || constant::atom(argument).is_some()
         };
-        let is_exists =
-            (outer.origin, &*outer.name, wanted) == (Origin::Prelude, "contains", &Expr::boolean(true));
-        let is_row =
-            stored.attributes.stored && stored.signature.result == Type::Bool && arguments.len() <= WIDEST;
-        (is_exists && is_row && arguments.iter().all(is_plain)).then_some((*inner, arguments))
+        if let Expr::Call(function, arguments) = test
+            && self.is_stored(*function)
+            && arguments.len() <= WIDEST
+            && arguments.iter().all(is_plain)
+        {
+            return self.has_row(*function, arguments, destination);
+        }
+        let (slot, then) = (self.new_slots(1), self.label());
+        self.values(test, true, Destination::Slot { slot, then });
+        self.place(then);
+        let args = [slot, self.load(Word::TRUE)];
+        self.call(self.assembler.entry(contains), args.into(), destination);
     }
 
-    pub(super) fn has_row(&mut self, function: FunctionId, arguments: &'a [Expr], destination: Destination) {
+    fn has_row(&mut self, function: FunctionId, arguments: &'a [Expr], destination: Destination) {
         let given = (0..arguments.len())
             .filter(|&column| !arguments[column].is_fresh())
             .map(|column| 1 << column)

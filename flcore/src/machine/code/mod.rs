@@ -274,7 +274,7 @@ pub(crate) enum Runtime {
     Record,
     Settle,
     NextStored,
-    NextComplete,
+    NextRow,
     NextOpen,
 }
 

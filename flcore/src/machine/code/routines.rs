@@ -16,6 +16,8 @@ pub(crate) struct Routines {
     pub answer: Pc,
     /// `[closure]`: the bottom of an inner search.
     pub inner_answer: Pc,
+    /// `[closure]`: the same, where the value `false` is of no interest.
+    pub inner_test: Pc,
     /// `[]`: the end of a branch on which everything waits.
     pub suspend: Pc,
     /// `[]`.
@@ -58,7 +60,7 @@ pub(crate) struct Routines {
     pub ahead: Pc,
     /// One such turn.
     pub deepen: Pc,
-    /// `[closure]`: `values`.
+    /// `[closure, whether to leave out `false`]`: `values`.
     pub values: Pc,
     /// `[stream]`: the rest of a list of values.
     pub pull: Pc,
@@ -78,9 +80,11 @@ pub(crate) struct Routines {
     pub record: Pc,
     /// `[targets, table]`: where the caller of a new table goes on.
     pub settle: Pc,
-    /// `[targets, known columns, source, start, count]`, for each kind of source.
+    /// `[targets, known columns, count, values, numbers, width]`.
+    pub next_row: Pc,
+    /// `[targets, known columns, count, function, runs]`.
     pub next_stored: Pc,
-    pub next_complete: Pc,
+    /// `[targets, known columns, count, consumer, start]`.
     pub next_open: Pc,
     /// `[x, a, b]`: unifies `a` with `b`, and evaluates `x`.
     pub unify_then: Pc,
@@ -135,9 +139,9 @@ fn assemble() -> Routines {
     ]);
     let conjoin = procedure(vec![(2, runtime(Runtime::Fork)), (2, runtime(Runtime::Join))]);
     let values = procedure(vec![
-        (1, normalize(Depth::Captured, 1)),
-        (1, normalize(Depth::Ground, 1)),
-        (1, runtime(Runtime::Encapsulate)),
+        (2, normalize(Depth::Captured, 2)),
+        (2, normalize(Depth::Ground, 2)),
+        (2, runtime(Runtime::Encapsulate)),
         (1, runtime(Runtime::Pull)),
     ]);
     let pull = values.jump(3);
@@ -153,6 +157,12 @@ fn assemble() -> Routines {
         inner_answer: procedure(vec![
             (1, Op::Apply { dst: 0, function: 0, args: [].into() }),
             (1, normalize(Depth::Captured, 1)),
+            (1, runtime(Runtime::Answer)),
+        ]),
+        inner_test: procedure(vec![
+            (1, Op::Apply { dst: 0, function: 0, args: [].into() }),
+            (1, Op::Test0 { src: 0, other: 2, word: Word::FALSE }),
+            (0, Op::Fail),
             (1, runtime(Runtime::Answer)),
         ]),
         suspend: procedure(vec![(0, runtime(Runtime::Suspend))]),
@@ -221,7 +231,7 @@ fn assemble() -> Routines {
         record,
         settle: procedure(vec![(2, runtime(Runtime::Settle))]),
         next_stored: procedure(vec![(5, runtime(Runtime::NextStored))]),
-        next_complete: procedure(vec![(5, runtime(Runtime::NextComplete))]),
+        next_row: procedure(vec![(6, runtime(Runtime::NextRow))]),
         next_open: procedure(vec![(5, runtime(Runtime::NextOpen))]),
         unify_then: procedure(vec![
             (3, Op::Unify { dst: 1, a: 1, b: 2, owns: false }),

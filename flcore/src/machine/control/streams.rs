@@ -25,6 +25,21 @@ const ITEM_OVERHEAD: usize = 48;
 /// Compacting a machine of fewer bytes would only leave gaps that the allocator cannot fill.
 const LEAST_COMPACTED: usize = 6 << 10;
 
+/// An inner search may find one value that nothing has asked for, for each this many that it has handed out.
+const HANDED_PER_EXTRA: usize = 8;
+
+/// The most values in a batch, and the most words in each.
+const LARGEST_BATCH: usize = 256;
+const LARGEST_BATCHED: usize = 64;
+
+/// The values of an inner search that are still to be handed out. One whose list is being read on and on finds
+/// several in one turn, up to its next poll, since a change of machines costs more than most values.
+#[derive(Clone, Debug, Default)]
+pub(in crate::machine) struct Batch {
+    values: Vec<Detached>,
+    handed: usize,
+}
+
 /// The rest of a lazy list.
 pub(crate) struct Stream(Mutex<State>);
 
@@ -35,6 +50,8 @@ enum State {
     Running,
     Host(Values),
     Item {
+        /// Values that come before `value`.
+        batch: Vec<Detached>,
         value: Detached,
         rest: Arc<Stream>,
         _lease: Lease,
@@ -138,6 +155,11 @@ impl Machine {
             since_tick += if depth == 0 { 0 } else { machine.clock - start + 1 };
             let mut is_tick_due = false;
             match event {
+                _ if !machine.batch.values.is_empty() => {
+                    let (stream, inner) = nest.levels.pop().expect("only an inner search has a batch");
+                    *stream.state() = inner.into_item(event);
+                    nest.unwind(depth - 1);
+                }
                 None => is_tick_due = machine.is_tick_due(),
                 Some(Event::Needs(stream)) => {
                     let waits_tentatively = machine.is_tentative();
@@ -162,7 +184,7 @@ impl Machine {
                 Some(event @ Event::Limit(_)) => break event,
                 Some(event) => {
                     let Some((stream, inner)) = nest.levels.pop() else { break event };
-                    *stream.state() = inner.into_state(event);
+                    *stream.state() = inner.into_state(Some(event));
                     nest.unwind(depth - 1);
                 }
             }
@@ -191,31 +213,54 @@ impl Machine {
         total <= limits.usable_memory() / 8 * 7 && total + before / 16 < before
     }
 
-    /// What the stream of an inner search becomes at an event.
-    fn into_state(mut self: Box<Self>, event: Event) -> State {
-        match event {
-            Event::Answer => {
-                let value = self.export(self.value());
-                self.abandon();
-                let lease = self.lease_for(&value);
-                let rest = if self.choices.is_empty() {
-                    State::End
-                } else {
-                    self.park();
-                    State::Search(self)
-                };
-                State::Item { value, rest: Stream::new(rest), _lease: lease }
-            }
-            Event::Suspended => State::Suspended,
-            Event::Error(error) => State::Failed(Contained::new(error)),
-            _ => State::End,
-        }
+    /// For [`Runtime::Answer`](crate::machine::code::Runtime) in an inner search: takes the value, and says whether to look for more.
+    pub(in crate::machine) fn add_to_batch(&mut self) -> bool {
+        let value = self.export(self.value());
+        let room = (self.batch.handed / HANDED_PER_EXTRA).min(LARGEST_BATCH);
+        let goes_on = self.batch.values.len() < room
+            && value.image.words.len() <= LARGEST_BATCHED
+            && !self.may_call_host();
+        self.batch.values.push(value);
+        goes_on
     }
 
-    fn lease_for(&self, value: &Detached) -> Lease {
+    fn may_call_host(&self) -> bool {
+        self.executable.interface.has_externs()
+            || self.relating.as_ref().is_some_and(|relating| relating.is_supplied())
+    }
+
+    /// What the stream of an inner search becomes at an event, if it has values.
+    fn into_item(mut self: Box<Self>, event: Option<Event>) -> State {
+        let value = self.batch.values.pop().unwrap_or_default();
+        let batch =
+            if self.batch.values.is_empty() { Vec::new() } else { self.batch.values.drain(..).collect() };
+        self.batch.handed += 1 + batch.len();
+        let lease = self.lease_for(batch.iter().chain([&value]));
+        State::Item { batch, value, rest: Stream::new(self.into_state(event)), _lease: lease }
+    }
+
+    /// The same, if it has none. An event that does not end the search comes again when that goes on.
+    fn into_state(mut self: Box<Self>, event: Option<Event>) -> State {
+        match event {
+            Some(Event::Answer) if self.choices.is_empty() => return State::End,
+            Some(Event::Answer) => self.abandon(),
+            Some(Event::Exhausted) => return State::End,
+            Some(Event::Suspended) => return State::Suspended,
+            Some(Event::Error(error)) => return State::Failed(Contained::new(error)),
+            _ => {}
+        }
+        self.park();
+        State::Search(self)
+    }
+
+    fn lease_for<'a>(&self, values: impl IntoIterator<Item = &'a Detached>) -> Lease {
         let mut lease = Lease::new(self.lease.account().clone());
-        let parts = value.image.words.capacity() * size_of::<Word>() + size_of_val(&value.hosts[..]);
-        lease.set(size_of::<Stream>() + ITEM_OVERHEAD + parts);
+        let size = |value: &Detached| {
+            size_of::<Detached>()
+                + value.image.words.capacity() * size_of::<Word>()
+                + size_of_val(&value.hosts[..])
+        };
+        lease.set(size_of::<Stream>() + ITEM_OVERHEAD + values.into_iter().map(size).sum::<usize>());
         lease
     }
 
@@ -232,7 +277,8 @@ impl Machine {
         let mut inner = self.inner_machine(heap);
         inner.shelves = shelf.map(Shelves::on).unwrap_or_default();
         let closure = inner.unpack(&data);
-        inner.start(routines::code().inner_answer, [closure]);
+        let code = routines::code();
+        inner.start(if self.slot(1) == Word::TRUE { code.inner_test } else { code.inner_answer }, [closure]);
         self.fuel -= 1 + data.image.words.len() as i64 / 16;
         let stream = self.add_search(inner);
         self.deliver(0, stream)
@@ -280,8 +326,13 @@ impl Machine {
             self.fuel -= crate::machine::HOST_CALL_STEPS;
             *state = match values.next(&self.executable.interface) {
                 Some(Ok(value)) => {
-                    let lease = self.lease_for(&value);
-                    State::Item { value, rest: Stream::new(std::mem::take(&mut state)), _lease: lease }
+                    let lease = self.lease_for([&value]);
+                    State::Item {
+                        batch: Vec::new(),
+                        value,
+                        rest: Stream::new(std::mem::take(&mut state)),
+                        _lease: lease,
+                    }
                 }
                 Some(Err(error)) => State::Failed(Contained::new(error)),
                 None => State::End,
@@ -292,12 +343,16 @@ impl Machine {
                 self.defer_if_early()?;
                 Err(self.report(Event::Needs(stream.clone())))
             }
-            State::Item { value, rest, .. } => {
+            State::Item { batch, value, rest, .. } => {
                 self.afford_heap(value.image.words.len())?;
                 self.fuel -= value.image.words.len() as i64 / 16;
                 let (head, rest) = (self.unpack(value), self.add_stream(rest.clone()));
                 let tail = self.heap.put(Word::REFERENCE, [routines::code().pull.to_thunk(), rest]);
-                let list = self.heap.cons(head, tail);
+                let mut list = self.heap.cons(head, tail);
+                for value in batch.iter().rev() {
+                    let head = self.unpack(value);
+                    list = self.heap.cons(head, list);
+                }
                 self.leave(list)
             }
             State::End | State::Host(_) => self.leave(Word::NIL),

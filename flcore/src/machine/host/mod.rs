@@ -107,6 +107,10 @@ impl Interface {
                 .all(|(a, b)| (a.owner, &a.fields, &a.field_names) == (b.owner, &b.fields, &b.field_names))
     }
 
+    pub fn has_externs(&self) -> bool {
+        !self.externs.is_empty()
+    }
+
     pub fn symbols(&self) -> &[Symbol] {
         &self.symbols
     }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use crate::machine::control::streams::Stream;
 use crate::machine::host::Contained;
 use crate::machine::memory::word::Word;
-use crate::machine::relations::Rows;
 use crate::term::Opaque;
 
 /// This many new values call for a collection, since each may hold memory that the heap does not show.
@@ -15,8 +14,6 @@ const SWEEP_AFTER: usize = 1024;
 pub(crate) enum HostValue {
     Opaque(Contained<Opaque>),
     Stream(Arc<Stream>),
-    /// A complete table that a call is reading.
-    Rows(Arc<Rows>),
 }
 
 /// A table that the collector marks and sweeps.

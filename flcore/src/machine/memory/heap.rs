@@ -119,6 +119,11 @@ impl Heap {
         self[pointer.address() + index]
     }
 
+    #[inline(always)]
+    pub fn fields(&self, pointer: Word) -> &[Word] {
+        &self.words[pointer.address()..pointer.address() + pointer.field_count()]
+    }
+
     /// What the cell behind a reference or a [`Kind::Mutable`] holds.
     #[inline(always)]
     pub fn content(&self, cell: Word) -> Word {

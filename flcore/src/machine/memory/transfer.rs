@@ -186,8 +186,18 @@ impl Machine {
 
     /// [`Runtime::Answer`](crate::machine::code::Runtime): reports the value in slot 0, if there is room to take it out.
     pub(in crate::machine) fn answer(&mut self) -> Step {
-        let factor = if self.pc == routines::code().answer.next() { READ_FACTOR } else { EXPORT_FACTOR };
-        self.afford_copying(&[self.unknowns, self.value()], factor, |_, _| false)?;
+        let is_inner = self.pc != routines::code().answer.next();
+        if !is_inner || !self.value().is_atom() {
+            self.afford_copying(
+                &[self.unknowns, self.value()],
+                if is_inner { EXPORT_FACTOR } else { READ_FACTOR },
+                |_, _| false,
+            )?;
+        }
+        if is_inner && self.add_to_batch() {
+            self.pc = routines::code().fail;
+            return Ok(());
+        }
         Err(self.report(Event::Answer))
     }
 
@@ -263,7 +273,7 @@ impl Machine {
             }
             tag::HOST => match self.hosts.get(word) {
                 HostValue::Opaque(value) => Term::opaque(Opaque::clone(value)),
-                _ => unreachable!("only thunks and frames refer to the others"),
+                HostValue::Stream(_) => unreachable!("only thunks and frames refer to streams"),
             },
             _ if word.is(Kind::Closure) => Term::function(),
             _ => Term::int(self.heap.as_integer(word).expect("all other data is a number")),

@@ -14,6 +14,9 @@ use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Machine, Step};
 use crate::term::Term;
 
+/// A field is compared with up to this many before it.
+const MOST_COMPARED: usize = 8;
+
 /// The word for a value without variables.
 #[inline(always)]
 pub(super) fn closed(heap: &mut Heap, value: Value) -> Word {
@@ -89,12 +92,32 @@ impl Machine {
             Node::Big(number) => heap.integer(number),
             Node::Constructor(shape, fields) => {
                 words.clear();
-                words.extend(fields.iter().map(|field| closed(heap, field)));
+                for (index, field) in fields.iter().enumerate() {
+                    // Equal fields share a thunk, or a walk over `Node(t, t)` would double with each level.
+                    let twin = fields.iter().take(index.min(MOST_COMPARED)).position(|other| other == field);
+                    words.push(twin.map_or_else(|| closed(heap, field), |twin| words[twin]));
+                }
                 construct(heap, shape, words)
             }
             Node::Call(..) => unreachable!("a call is not data"),
         };
         self.leave(word)
+    }
+
+    /// The value of a resolved word, if it is an interned thunk.
+    #[inline(always)]
+    pub(in crate::machine) fn interned(&self, word: Word) -> Option<Value> {
+        let is_interned = self.relating.is_some()
+            && word.is_reference()
+            && routines::is_interned(self.heap.words[word.address()]);
+        is_interned.then(|| Value::from_inert(self.heap.words[word.address() + 1]))
+    }
+
+    /// The order of two words, if both are interned thunks.
+    #[inline]
+    pub(in crate::machine) fn order_interned(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
+        let (a, b) = (self.interned(a)?, self.interned(b)?);
+        self.relating.as_ref().map(|relating| relating.order(a, b))
     }
 
     /// The term for an interned thunk.

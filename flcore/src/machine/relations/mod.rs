@@ -4,6 +4,7 @@
 //! [shares](shared) one snapshot of it, and its complete tables, among its machines.
 
 mod answers;
+mod distinct;
 mod kept;
 mod load;
 mod open;
@@ -21,14 +22,13 @@ mod walk;
 use std::sync::Arc;
 
 pub use kept::Tables;
-pub(crate) use rows::Rows;
 pub(crate) use schema::Schema;
 pub(crate) use shared::Shared;
 pub use store::RowSource;
 pub(crate) use store::{Misfit, Reader, Store};
 
 use self::open::OpenTables;
-use self::value::Value;
+use self::value::{Nodes, Value};
 use self::walk::Walk;
 use super::code::Slot;
 use super::memory::word::Word;
@@ -71,7 +71,6 @@ pub(super) struct Relating {
     open: Option<Box<OpenTables>>,
     // Buffers that are kept for their capacity.
     walk: Walk,
-    row: Vec<Value>,
     words: Vec<Word>,
 }
 
@@ -82,14 +81,7 @@ fn relating(relating: &mut Option<Box<Relating>>) -> &mut Relating {
 
 impl Relating {
     fn new(shared: Arc<Shared>, callers: Option<Arc<Caller>>) -> Box<Self> {
-        Box::new(Self {
-            shared,
-            callers,
-            open: None,
-            walk: Walk::default(),
-            row: Vec::new(),
-            words: Vec::new(),
-        })
+        Box::new(Self { shared, callers, open: None, walk: Walk::default(), words: Vec::new() })
     }
 
     /// The call to which the running branch gives answers, in a worker.
@@ -101,6 +93,15 @@ impl Relating {
     pub fn inner(&self) -> Box<Self> {
         let caller = self.running().map(|call| Arc::new(Caller { call, outer: self.callers.clone() }));
         Self::new(self.shared.clone(), caller.or_else(|| self.callers.clone()))
+    }
+
+    #[inline(never)]
+    fn order(&self, a: Value, b: Value) -> std::cmp::Ordering {
+        self.shared.access().order(a, b)
+    }
+
+    pub fn is_supplied(&self) -> bool {
+        self.shared.is_supplied
     }
 
     pub fn size(&self) -> usize {

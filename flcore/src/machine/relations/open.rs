@@ -6,11 +6,10 @@
 
 use std::collections::VecDeque;
 
-use hashbrown::hash_table::Entry;
-use hashbrown::{HashMap, HashTable};
+use hashbrown::HashMap;
 
-use super::pool::table_bytes;
-use super::rows::{Columns, Rows, hash};
+use super::distinct::{Distinct, half_hash};
+use super::rows::{Columns, Rows};
 use super::value::{Nodes, Value};
 use crate::ir::flat::Tabling;
 use crate::machine::control::threads::Threads;
@@ -18,6 +17,10 @@ use crate::machine::{Detached, HostValue};
 
 /// Up to this many answers are told apart by looking through them.
 const FEW: usize = 8;
+
+/// A table of more answers than this takes new ones in batches, of about so many values.
+const MANY: usize = 1 << 12;
+const BATCH: usize = 256;
 
 /// About what a channel takes besides its answers.
 const CHANNEL_BYTES: usize = 160;
@@ -46,8 +49,7 @@ pub(super) struct Table {
     pub tabling: Tabling,
     /// The values of the call's variables, and then its own.
     pub answers: Rows,
-    /// Each answer's number, below half of its hash.
-    numbers: HashTable<u64>,
+    distinct: Distinct,
     /// The consumers of all answers that have read them all.
     idle: Vec<u32>,
     views: Vec<View>,
@@ -85,6 +87,8 @@ pub(super) struct OpenTables {
     pub running: Option<usize>,
     positions: HashMap<Value, usize>,
     groups: Vec<Group>,
+    /// Answers for the running table that have not been looked at.
+    batch: Vec<Value>,
     /// What the tables and the consumers own.
     owned: usize,
 }
@@ -130,10 +134,12 @@ impl View {
 }
 
 impl Table {
-    /// The number of the answer at a place in a channel.
+    /// The answer at a place in a channel, unless a better one has replaced it.
     #[inline(always)]
-    pub fn number_at(&self, channel: Option<usize>, place: usize) -> usize {
-        channel.map_or(place, |channel| self.channels[channel].answers[place] as usize)
+    pub fn answer_at(&self, channel: Option<usize>, place: usize) -> Option<&[Value]> {
+        let answer =
+            self.answers.row(channel.map_or(place, |channel| self.channels[channel].answers[place] as usize));
+        (answer.last() != Some(&Value::BEATEN)).then_some(answer)
     }
 
     fn count(&self, channel: Option<usize>) -> usize {
@@ -141,18 +147,15 @@ impl Table {
     }
 
     fn size(&self) -> usize {
-        self.bytes + self.answers.size() + table_bytes(&self.numbers) + CHANNEL_BYTES * self.channels.len()
+        self.bytes + self.answers.size() + self.distinct.size() + CHANNEL_BYTES * self.channels.len()
     }
 
     /// Whether `answer` is new, or better than the one that it then replaces. It is to be the next.
-    #[inline(always)]
     fn admits(&mut self, answer: &[Value], nodes: &impl Nodes) -> bool {
-        let Self { answers, numbers, tabling, .. } = self;
+        let Self { answers, distinct, tabling, .. } = self;
         let (next, last) = (answers.len(), answer.len() - 1);
         let key = &answer[..last + usize::from(*tabling == Tabling::All)];
-        let is_rival =
-            |answers: &Rows, number: usize| answers.row(number).iter().zip(key).all(|(a, b)| a == b);
-        let is_better = |answers: &mut Rows, rival: usize| {
+        let gives_way = |answers: &mut Rows, rival: usize| {
             let old = &mut answers.values_mut()[rival * answer.len() + last];
             let is_better = match tabling {
                 Tabling::All => false,
@@ -165,32 +168,26 @@ impl Table {
             is_better
         };
         if next < FEW {
-            return (0..next)
-                .rfind(|&number| is_rival(answers, number))
-                .is_none_or(|rival| is_better(answers, rival));
+            let rival = (0..next).rfind(|&number| answers.row(number).starts_with(key));
+            return rival.is_none_or(|rival| gives_way(answers, rival));
         }
-        // The table takes its bits from both ends of a hash.
-        let spread = |entry: &u64| entry >> 32 | entry & !0 << 32;
-        let entry_for = |key: &[Value], number: usize| hash(key.iter().copied()) << 32 | number as u64;
-        if numbers.is_empty() {
-            for number in (0..next).filter(|&number| answers.row(number)[last] != Value::BEATEN) {
-                let entry = entry_for(&answers.row(number)[..key.len()], number);
-                numbers.insert_unique(spread(&entry), entry, spread);
-            }
+        for number in 0..if distinct.is_empty() { next } else { 0 } {
+            let old = answers.row(number)[..key.len()].to_vec();
+            distinct.enter((half_hash(&old), number), answers, &old, |_, _| true);
         }
-        let new = entry_for(key, next);
-        let fits = |entry: &u64| entry >> 32 == new >> 32 && is_rival(answers, *entry as u32 as usize);
-        match numbers.entry(spread(&new), fits, spread) {
-            Entry::Occupied(mut entry) => {
-                is_better(answers, *entry.get() as u32 as usize) && {
-                    *entry.get_mut() = new;
-                    true
-                }
-            }
-            Entry::Vacant(entry) => {
-                entry.insert(new);
-                true
-            }
+        distinct.enter((half_hash(key), next), answers, key, gives_way)
+    }
+
+    /// Adds an answer that it has admitted.
+    #[inline(always)]
+    fn push(&mut self, answer: &[Value], due: &mut VecDeque<u32>) {
+        let number = self.answers.len() as u32;
+        self.answers.push(answer);
+        if !self.idle.is_empty() {
+            due.extend(self.idle.drain(..));
+        }
+        for view in &mut self.views {
+            self.bytes += 2 * size_of::<u32>() * view.add(number, answer, &mut self.channels, due);
         }
     }
 }
@@ -210,10 +207,11 @@ impl OpenTables {
 
     /// Opens a table for a call with so many variables, and makes it the running one.
     pub fn open(&mut self, call: Value, tabling: Tabling, variables: usize) -> usize {
+        self.flush();
         let position = self.tables.len();
         let (caller, answers) = (self.running.replace(position), Rows::new(variables + 1));
-        let (numbers, idle, views, channels) = Default::default();
-        self.tables.push(Table { call, caller, tabling, answers, numbers, idle, views, channels, bytes: 0 });
+        let (distinct, idle, views, channels) = Default::default();
+        self.tables.push(Table { call, caller, tabling, answers, distinct, idle, views, channels, bytes: 0 });
         self.groups.push(Group {
             leader: position,
             first_consumer: self.consumers.len(),
@@ -227,20 +225,54 @@ impl OpenTables {
         &mut groups.last_mut().expect("an open table is in a group").due
     }
 
+    /// Adds the answer that `values` gives to the batch, if the running table takes batches and each value is there.
     #[inline(always)]
+    pub fn add_to_batch(&mut self, position: usize, values: impl Iterator<Item = Option<Value>>) -> bool {
+        let (table, start) = (&self.tables[position], self.batch.len());
+        if table.answers.len() <= MANY || table.tabling != Tabling::All {
+            return false;
+        }
+        for value in values {
+            let Some(value) = value else {
+                self.batch.truncate(start);
+                return false;
+            };
+            self.batch.push(value);
+        }
+        if self.batch.len() >= BATCH {
+            self.flush();
+        }
+        true
+    }
+
+    /// Adds an answer to the running table.
     pub fn add_answer(&mut self, position: usize, answer: &[Value], nodes: &impl Nodes) {
+        if self.add_to_batch(position, answer.iter().copied().map(Some)) {
+            return;
+        }
         let table = &mut self.tables[position];
         let before = table.size();
         if table.admits(answer, nodes) {
-            let (number, due) = (table.answers.len() as u32, Self::due(&mut self.groups));
-            table.answers.push(answer);
-            if !table.idle.is_empty() {
-                due.extend(table.idle.drain(..));
-            }
-            for view in &mut table.views {
-                table.bytes += 2 * size_of::<u32>() * view.add(number, answer, &mut table.channels, due);
+            table.push(answer, Self::due(&mut self.groups));
+        }
+        self.owned += table.size() - before;
+    }
+
+    /// Adds the batch. That must be done before another table runs.
+    #[inline(never)]
+    pub fn flush(&mut self) {
+        let Some(running) = self.running.filter(|_| !self.batch.is_empty()) else { return };
+        let (table, due) = (&mut self.tables[running], Self::due(&mut self.groups));
+        let before = table.size();
+        let (answers, mut hashes) = (self.batch.chunks_exact(table.answers.width()), [0; BATCH]);
+        answers.clone().zip(&mut hashes).for_each(|(answer, hash)| *hash = half_hash(answer));
+        table.distinct.fetch(&hashes[..answers.len()], &table.answers);
+        for (answer, hash) in answers.zip(hashes) {
+            if table.distinct.enter((hash, table.answers.len()), &mut table.answers, answer, |_, _| false) {
+                table.push(answer, due);
             }
         }
+        self.batch.clear();
         self.owned += table.size() - before;
     }
 

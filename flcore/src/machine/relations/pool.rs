@@ -17,7 +17,7 @@ pub(super) const SMALL: usize = 32;
 pub(super) const RATIO: usize = 4;
 
 /// What a hash table of so many entries takes, with the copy that it makes to grow.
-pub(super) fn table_bytes<T>(table: &HashTable<T>) -> usize {
+fn table_bytes<T>(table: &HashTable<T>) -> usize {
     2 * table.allocation_size()
 }
 
@@ -115,7 +115,7 @@ impl Pools {
 }
 
 impl Nodes for Pools {
-    #[inline]
+    #[inline(always)]
     fn bytes(&self, value: Value) -> &[u8] {
         let holder = self.0.iter().find(|(first, pool)| value.number() < first + pool.len());
         holder

@@ -82,7 +82,7 @@ impl Part {
 
     #[inline(always)]
     fn is_whole(&self, columns: Columns) -> bool {
-        columns.0.count_ones() as usize == self.block.rows.width()
+        columns.is_all(self.block.rows.width())
     }
 
     /// The places of the rows that agree with `key` in some columns, or did so until they were removed.
@@ -97,6 +97,12 @@ impl Part {
     #[inline(always)]
     pub fn at(&self, columns: Columns, place: usize) -> Option<&[Value]> {
         self.row(if self.is_whole(columns) { place } else { self.block.rows.number_at(columns, place) })
+    }
+
+    /// Its rows, and the columns by which [`Self::find`] counts their places.
+    #[inline(always)]
+    pub fn rows(&self, columns: Columns) -> (&Rows, Columns) {
+        (&self.block.rows, if self.is_whole(columns) { Columns::default() } else { columns })
     }
 
     fn append(&mut self, other: &Self) {

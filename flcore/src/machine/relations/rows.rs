@@ -29,6 +29,12 @@ impl Columns {
         Self(picked.sum())
     }
 
+    /// Whether it is all of so many columns.
+    #[inline(always)]
+    pub fn is_all(self, count: usize) -> bool {
+        count <= Self::MOST && self.0 == (1 << count) - 1
+    }
+
     #[inline(always)]
     pub fn has(self, column: usize) -> bool {
         column < Self::MOST && self.0 >> column & 1 != 0
@@ -45,7 +51,11 @@ impl Columns {
 
     #[inline(always)]
     pub fn agree(self, a: &[Value], b: &[Value]) -> bool {
-        self.pick(a).eq(self.pick(b))
+        let mut rest = self.0;
+        while rest != 0 && a[rest.trailing_zeros() as usize] == b[rest.trailing_zeros() as usize] {
+            rest &= rest - 1;
+        }
+        rest == 0
     }
 
     pub fn to_word(self) -> Word {
@@ -74,7 +84,7 @@ pub(super) struct Index {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Rows {
+pub(super) struct Rows {
     width: usize,
     count: usize,
     values: Vec<Value>,
@@ -90,40 +100,44 @@ impl Clone for Rows {
 }
 
 impl Rows {
-    pub(super) fn new(width: usize) -> Self {
+    pub fn new(width: usize) -> Self {
         Self { width, ..Self::default() }
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.width
     }
 
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.count
     }
 
     /// Without the indexes.
-    pub(super) fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.values.capacity() * size_of::<Value>()
     }
 
     #[inline(always)]
-    pub(super) fn row(&self, number: usize) -> &[Value] {
+    pub fn row(&self, number: usize) -> &[Value] {
         &self.values[number * self.width..][..self.width]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[Value]> {
+    pub fn iter(&self) -> impl Iterator<Item = &[Value]> {
         (0..self.count).map(|number| self.row(number))
     }
 
+    pub fn values(&self) -> &[Value] {
+        &self.values
+    }
+
     /// It must not be indexed.
-    pub(super) fn values_mut(&mut self) -> &mut [Value] {
+    pub fn values_mut(&mut self) -> &mut [Value] {
         &mut self.values
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, row: &[Value]) {
+    pub fn push(&mut self, row: &[Value]) {
         if self.is_indexed() {
             self.indexes.take();
         }
@@ -132,17 +146,17 @@ impl Rows {
     }
 
     #[inline(always)]
-    pub(super) fn is_indexed(&self) -> bool {
+    pub fn is_indexed(&self) -> bool {
         self.indexes.get().is_some()
     }
 
-    pub(super) fn has_index(&self, columns: Columns) -> bool {
+    pub fn has_index(&self, columns: Columns) -> bool {
         std::iter::successors(self.indexes.get(), |index| index.next.get())
             .any(|index| index.columns == columns)
     }
 
     #[inline(always)]
-    pub(super) fn index(&self, columns: Columns) -> &Index {
+    pub fn index(&self, columns: Columns) -> &Index {
         let mut place = &self.indexes;
         loop {
             let index = place.get_or_init(|| self.make_index(columns));
@@ -155,7 +169,7 @@ impl Rows {
 
     /// The places of the rows that agree with `key` in some columns, for [`Self::number_at`].
     #[inline(always)]
-    pub(super) fn find(&self, columns: Columns, key: &[Value]) -> Range<usize> {
+    pub fn find(&self, columns: Columns, key: &[Value]) -> Range<usize> {
         if columns.0 == 0 {
             return 0..self.count;
         }
@@ -167,7 +181,7 @@ impl Rows {
     }
 
     #[inline(always)]
-    pub(super) fn number_at(&self, columns: Columns, place: usize) -> usize {
+    pub fn number_at(&self, columns: Columns, place: usize) -> usize {
         if columns.0 == 0 { place } else { self.index(columns).order[place] as usize }
     }
 
@@ -200,7 +214,7 @@ impl Rows {
     }
 
     /// Those that `stays` picks, in the order of `<`.
-    pub(super) fn sorted(&self, nodes: &impl Nodes, stays: impl Fn(&[Value]) -> bool) -> Self {
+    pub fn sorted(&self, nodes: &impl Nodes, stays: impl Fn(&[Value]) -> bool) -> Self {
         let numbers = (0..self.count as u64).filter(|&number| stays(self.row(number as usize)));
         let mut keys: Vec<u64> = numbers.collect();
         let number_bits = bits(self.count as u64);

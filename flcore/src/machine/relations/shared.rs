@@ -69,7 +69,7 @@ impl Memo {
             (0, _) => Progress::NoAnswer,
             (1, 1) => Progress::Value(answers.row(0)[0]),
             _ => {
-                let is_ground = answers.iter().flatten().all(|value| !value.is_open());
+                let is_ground = answers.values().iter().all(|value| !value.is_open());
                 Progress::Answers(Arc::new(answers), is_ground)
             }
         };
@@ -87,6 +87,8 @@ pub(crate) struct Shared {
     pub(super) pools: Pools,
     /// For each stored function, or none if the search has no facts.
     pub(super) contents: Vec<Arc<Contents>>,
+    /// Whether the host supplies the rows of any.
+    pub(super) is_supplied: bool,
     pub(super) kept: Option<Tables>,
     /// What each source of rows has said, once, about its version.
     versions: Vec<OnceLock<Option<u64>>>,
@@ -112,7 +114,8 @@ impl Shared {
         let versions = vec![OnceLock::new(); if kept.is_some() { contents.len() } else { 0 }];
         let (pool, progress, patterns) = Default::default();
         let memo = Mutex::new(Memo { pool, progress, patterns, owned: 0, lease: Lease::new(account) });
-        Ok(Self { interface, pools, contents, kept, versions, memo })
+        let is_supplied = contents.iter().any(|contents| contents.source.is_some());
+        Ok(Self { interface, pools, contents, is_supplied, kept, versions, memo })
     }
 
     #[inline(always)]
@@ -165,7 +168,7 @@ impl Access<'_> {
 }
 
 impl Nodes for Access<'_> {
-    #[inline]
+    #[inline(always)]
     fn bytes(&self, value: Value) -> &[u8] {
         if value.is_local() { self.locked().pool.bytes(value) } else { self.shared.pools.bytes(value) }
     }

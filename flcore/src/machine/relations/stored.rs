@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::answers::{KNOWN, SOURCE, START, TARGETS};
+use super::answers::{KNOWN, TARGETS, lasting};
 use super::pool::Finder;
 use super::rows::{Columns, Rows};
 use super::shared::Progress;
@@ -19,6 +19,10 @@ use crate::machine::{Event, Fault, HOST_CALL_STEPS, Machine, RuntimeError, Step,
 
 /// In the frame of [`Machine::has_row`]: the columns that are not `_`.
 const GIVEN: Slot = 2;
+
+// In that of `next_stored`.
+const POSITION: Slot = 3;
+const RUNS: Slot = 4;
 
 /// The fields of a run of rows that stand together in one part of a relation.
 mod run {
@@ -37,14 +41,11 @@ impl Machine {
         let (index, mut nodes) = (shared.interface.schema.position(function), shared.access());
         let is_supplied = shared.contents.get(index).map(|contents| contents.source.is_some());
         walk.restart();
-        let outcome = (0..arguments.field_count()).try_for_each(|column| match is_supplied {
-            Some(true) => walk.add(heap.field(arguments, column), &|address| heap[address], &mut nodes),
-            _ => walk.add(
-                heap.field(arguments, column),
-                &|address| heap[address],
-                &mut Finder(&shared.pools, &nodes),
-            ),
-        });
+        let words = heap.fields(arguments);
+        let outcome = match is_supplied {
+            Some(true) => walk.add_all(words, heap, &mut nodes),
+            _ => walk.add_all(words, heap, &mut Finder(&shared.pools, &nodes)),
+        };
         drop(nodes);
         self.fuel -= walk.work as i64 / 8;
         match outcome {
@@ -68,7 +69,7 @@ impl Machine {
         let (Relating { shared, walk, .. }, heap) = (relating(&mut self.relating), &mut self.heap);
         let (Contents { rows, source, .. }, key) = (&*shared.contents[index], &walk.values[..]);
         let known = Columns::of(key, |value| !value.is_open());
-        if is_tentative && known.0.count_ones() as usize != key.len() {
+        if is_tentative && !known.is_all(key.len()) {
             self.tentative.causes.extend(&walk.variables.words);
             return Err(Stop::Stuck);
         } else if source.is_some() {
@@ -78,6 +79,16 @@ impl Machine {
             }
             let targets = self.targets_among(arguments, known);
             return self.give_complete(progress, targets, Columns::default(), &[]);
+        }
+        if let [part] = &rows.parts[..]
+            && !part.has_removals()
+        {
+            let ((rows, by), places) = (part.rows(known), part.find(known, key));
+            if is_tentative && places.len() > 1 {
+                return Err(Stop::Stuck);
+            }
+            let slots = lasting(rows, by, places);
+            return self.give_lasting(arguments, known, slots);
         }
         let (mut runs, mut count) = (Word::NIL, 0);
         for (number, part) in rows.parts.iter().enumerate().rev() {
@@ -100,30 +111,26 @@ impl Machine {
         if is_tentative && count > 1 {
             return Err(Stop::Stuck);
         }
-        self.start_giving(
+        if count == 0 {
+            return self.fail_next();
+        }
+        self.start(
             routines::code().next_stored,
-            [arguments, known.to_word(), Word::count(index), runs],
-            count,
-        )?;
+            [arguments, known.to_word(), Word::count(count), Word::count(index), runs],
+        );
         self.next_stored()
     }
 
-    /// [`Runtime::NextStored`](crate::machine::code::Runtime).
-    #[inline]
+    /// [`Runtime::NextStored`](crate::machine::code::Runtime): for rows in several parts, or among removed ones.
     pub(in crate::machine) fn next_stored(&mut self) -> Step {
-        let (mut place, mut runs) = (self.next_row()?, self.slot(START));
+        let (mut place, mut runs) = (self.next_position()?, self.slot(RUNS));
         while let Some(further) = place.checked_sub(self.heap.field(runs, run::COUNT).as_count()) {
             (place, runs) = (further, self.heap.field(runs, run::NEXT));
         }
         let [part, start] = [run::PART, run::START].map(|field| self.heap.field(runs, field).as_count());
-        let (targets, known) = (self.slot(TARGETS), Columns::from_word(self.slot(KNOWN)));
-        self.give_row(targets, known, |machine, row| {
-            let contents =
-                machine.relating.iter().map(|it| &it.shared.contents[machine.slot(SOURCE).as_count()]);
-            for found in contents.filter_map(|contents| contents.rows.parts[part].at(known, start + place)) {
-                row.extend(found.iter().copied());
-                row.extend((found.len() == targets.field_count()).then_some(Value::TRUE));
-            }
+        let (known, position) = (Columns::from_word(self.slot(KNOWN)), self.slot(POSITION).as_count());
+        self.give_copy(self.slot(TARGETS), known, |relating| {
+            relating.shared.contents[position].rows.parts[part].at(known, start + place)
         })
     }
 

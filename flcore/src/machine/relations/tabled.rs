@@ -11,13 +11,13 @@
 
 use std::sync::Arc;
 
-use super::answers::{KNOWN, SOURCE, START, TARGETS};
+use super::answers::{KNOWN, TARGETS};
 use super::load::{Loader, bundle};
 use super::open::{Consumer, OpenTables};
 use super::rows::Columns;
 use super::shared::{Access, Progress, Shared};
 use super::value::{Node, Nodes, Value};
-use super::walk::{Obstacle, Walk};
+use super::walk::{Obstacle, Walk, plain};
 use super::{ARGUMENTS, Caller, FUNCTION, Relating, relating};
 use crate::ir::builtins::RuntimeErrorKind;
 use crate::ir::rules::{FunctionId, Tabling};
@@ -36,6 +36,10 @@ const WORKER: Slot = 3;
 // The frames of `record` and `settle`, whose first slots are the value and the targets.
 const TABLE: Slot = 1;
 const VARIABLES: Slot = 2;
+
+// The frame of a consumer.
+const CONSUMER: Slot = 3;
+const START: Slot = 4;
 
 /// The most calls that the message about a cycle names.
 const MOST_NAMED: usize = 12;
@@ -115,8 +119,7 @@ impl Machine {
         let (Relating { shared, walk, open, .. }, heap) = (relating(&mut self.relating), &mut self.heap);
         let (mut nodes, position) = (shared.access(), shared.interface.schema.position(function));
         walk.restart();
-        let mut columns = (0..arguments.field_count()).map(|column| heap.field(arguments, column));
-        let outcome = columns.try_for_each(|word| walk.add(word, &|address| heap[address], &mut nodes));
+        let outcome = walk.add_all(heap.fields(arguments), heap, &mut nodes);
         self.fuel -= walk.work as i64 / 8;
         if let Err(obstacle) = outcome {
             drop(nodes);
@@ -246,19 +249,34 @@ impl Machine {
     }
 
     /// [`Runtime::Record`](crate::machine::code::Runtime): adds the value in slot 0 to a table, and fails.
+    #[inline(never)]
     pub(in crate::machine) fn record(&mut self) -> Step {
+        let (value, table, variables) = (self.slot(0), self.slot(TABLE).as_count(), self.slot(VARIABLES));
+        let (open, heap) = (&mut relating(&mut self.relating).open, &self.heap);
+        let words = heap.fields(variables).iter().copied().chain([value]);
+        if open.as_mut().is_some_and(|open| open.add_to_batch(table, words.map(|word| plain(heap, word)))) {
+            return self.fail_next();
+        }
+        self.record_any()
+    }
+
+    #[inline(never)]
+    fn record_any(&mut self) -> Step {
         let (value, table, variables) = (self.slot(0), self.slot(TABLE).as_count(), self.slot(VARIABLES));
         let (Relating { shared, walk, open, .. }, heap) = (relating(&mut self.relating), &self.heap);
         let (mut nodes, open) = (shared.access(), open.as_mut().expect("only a worker has open tables"));
         walk.restart();
-        let mut words = (0..variables.field_count()).map(|index| heap.field(variables, index)).chain([value]);
-        let outcome = words.try_for_each(|word| walk.add(word, &|address| heap[address], &mut nodes));
+        let mut outcome = walk.add_all(heap.fields(variables), heap, &mut nodes);
+        if outcome.is_ok() {
+            outcome = walk.add_all(&[value], heap, &mut nodes);
+        }
         self.fuel -= walk.work as i64 / 8;
         let is_unordered = open.tables[table].tabling != Tabling::All
             && walk.values.last().is_some_and(|value| value.is_open());
         if outcome.is_ok() && !is_unordered {
             open.add_answer(table, &walk.values, &nodes);
-            return Err(Stop::Fail);
+            drop(nodes);
+            return self.fail_next();
         }
         drop(nodes);
         outcome.map_or_else(|obstacle| self.get_past(obstacle, "answers"), Ok)?;
@@ -270,6 +288,7 @@ impl Machine {
     pub(in crate::machine) fn settle_table(&mut self) -> Step {
         let (targets, table) = (self.slot(TARGETS), self.slot(TABLE).as_count());
         let open = self.open_tables();
+        open.flush();
         open.running = open.tables[table].caller;
         if !open.is_leader(table) {
             return self.read_table(Found::Open(table), targets, Columns::default(), &[]);
@@ -313,19 +332,20 @@ impl Machine {
         self.switch_to(frames);
         self.fuel -= 1 + size as i64 / 16;
         self.audit_due |= self.hosts.needs_sweep();
-        let slots = [self.slot(TARGETS), self.slot(KNOWN), Word::count(number), Word::count(places.start)];
-        self.start_giving(self.pc, slots, places.len())
+        let [count, number, start] = [places.len(), number, places.start].map(Word::count);
+        self.start(self.pc, [self.slot(TARGETS), self.slot(KNOWN), count, number, start]);
+        Ok(())
     }
 
     /// [`Runtime::NextOpen`](crate::machine::code::Runtime).
+    #[inline(never)]
     pub(in crate::machine) fn next_open(&mut self) -> Step {
-        let place = self.slot(START).as_count() + self.next_row()?;
-        self.give_row(self.slot(TARGETS), Columns::from_word(self.slot(KNOWN)), |machine, row| {
-            for open in machine.relating.iter().flat_map(|relating| &relating.open) {
-                let consumer = &open.consumers[machine.slot(SOURCE).as_count()];
-                let table = &open.tables[consumer.table];
-                row.extend(table.answers.row(table.number_at(consumer.channel, place)));
-            }
+        let (place, number) =
+            (self.slot(START).as_count() + self.next_position()?, self.slot(CONSUMER).as_count());
+        self.give_copy(self.slot(TARGETS), Columns::from_word(self.slot(KNOWN)), |relating| {
+            let open = relating.open.as_ref()?;
+            let Consumer { table, channel, .. } = open.consumers[number];
+            open.tables[table].answer_at(channel, place)
         })
     }
 

@@ -156,6 +156,9 @@ pub(super) trait Nodes {
             Some(Node::Text(..) | Node::Call(..)) => ((2, 0), None),
             Some(Node::Constructor(shape, fields)) => ((1, shape.0 as i64), Some(fields)),
         };
+        if Word(a.0).is_small() && Word(b.0).is_small() {
+            return (a.0 as i64).cmp(&(b.0 as i64));
+        }
         // Fields that differ as words differ as data, so there is no way back up.
         while a != b {
             if a.is_text() && b.is_text() {

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 
 use super::value::{Intern, Maker, Node, Value};
 use crate::machine::code::routines;
+use crate::machine::memory::heap::Heap;
 use crate::machine::memory::word::{Address, Kind, Word, tag};
 
 /// A walk that has made this many nodes starts to remember them, in case they are shared.
@@ -28,6 +29,16 @@ enum Task {
     Construct(Word),
     /// A list that starts with the characters from this place on, and goes on as the last result.
     Prepend(Word, usize),
+}
+
+/// The value of an atom or an interned thunk.
+#[inline(always)]
+pub(super) fn plain(heap: &Heap, word: Word) -> Option<Value> {
+    match heap.resolve(word) {
+        word if word.is_atom() => Some(Value(word.0)),
+        word => (word.is_reference() && routines::is_interned(heap.content(word)))
+            .then(|| Value::from_inert(heap.field(word, 1))),
+    }
 }
 
 /// The variables that a walk has met, in that order.
@@ -92,6 +103,15 @@ impl Walk {
         match self.leaf(root, at)? {
             Ok(value) => self.values.push(value),
             Err(node) => self.add_node(node, at, to)?,
+        }
+        Ok(())
+    }
+
+    /// The same for several words of a heap.
+    #[inline(always)]
+    pub fn add_all(&mut self, roots: &[Word], heap: &Heap, to: &mut impl Intern) -> Result<(), Obstacle> {
+        for &root in roots {
+            self.add(root, &|address| heap[address], to)?;
         }
         Ok(())
     }

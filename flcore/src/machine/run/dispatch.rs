@@ -372,8 +372,8 @@ impl Registers<'_> {
                             Op::Compare { holds, a, b, other, guess, .. } => {
                                 let (left, right) = (self.slot(a), self.slot(b));
                                 if !left.orders_with(right) {
-                                    if left.tag() == tag::CONSTRUCTOR
-                                        && right.tag() == tag::CONSTRUCTOR
+                                    if left.tag() == right.tag()
+                                        && (left.tag() == tag::CONSTRUCTOR || self.machine.relating.is_some())
                                         && let Some(ordering) = self.order(left, right)
                                     {
                                         goto!(if holds.admits(ordering) { 1 } else { other })

@@ -84,7 +84,7 @@ impl Machine {
                 Runtime::Record => self.record(),
                 Runtime::Settle => self.settle_table(),
                 Runtime::NextStored => self.next_stored(),
-                Runtime::NextComplete => self.next_complete(),
+                Runtime::NextRow => self.next_row(),
                 Runtime::NextOpen => self.next_open(),
             },
             ref op => unreachable!("the inner loop handles all of {op:?}"),

@@ -263,17 +263,26 @@ impl Registers<'_> {
             .then(|| Some((self.field(a, 1), self.field(b, 1))))
     }
 
-    /// Of two resolved words, the first that is not evaluated, if that is a thunk.
+    /// Of two resolved words, the first that is not evaluated, if that is a thunk and not an interned one.
     #[inline(always)]
     unsafe fn first_thunk(&self, pair: [(Slot, Word); 2]) -> Option<(Slot, Word)> {
         let is_pending = |&(_, word): &(Slot, Word)| word.is_reference() && !self.field(word, 0).is_unbound();
-        pair.into_iter().find(is_pending).filter(|&(_, word)| self.field(word, 0).is_thunk())
+        let is_unfinished = |&(_, word): &(Slot, Word)| {
+            self.field(word, 0).is_thunk() && self.machine.interned(word).is_none()
+        };
+        pair.into_iter().find(is_pending).filter(is_unfinished)
     }
 
     /// The order of two words, if they are small and evaluated as far as it depends on them.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn order(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
+        if a.tag() == tag::REFERENCE
+            && self.machine.relating.is_some()
+            && let found @ Some(_) = self.machine.order_interned(self.resolve(a), self.resolve(b))
+        {
+            return found;
+        }
         order_flat(&self.machine.heap.words, a, b)
     }
 

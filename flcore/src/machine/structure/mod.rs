@@ -168,10 +168,15 @@ impl Machine {
             } else if a.is_reference() || b.is_reference() {
                 let (variable, value) = if a.is_reference() { (a, b) } else { (b, a) };
                 if !self.is_evaluated(a) || !self.is_evaluated(b) {
-                    break End::At;
+                    match self.unify_interned(a, b) {
+                        Some(true) => {}
+                        Some(false) => break End::Clash,
+                        None => break End::At,
+                    }
                 } else if let Some(end) = self.unify_variable(variable, value) {
                     break end;
-                } else if self.attention {
+                }
+                if self.attention {
                     let Some(pair) = walk.next(&mut self.pending, &self.heap) else {
                         break End::Done(Word::TRUE);
                     };
@@ -249,6 +254,19 @@ impl Machine {
         obstacle
     }
 
+    /// Unifies an interned thunk with another or with a variable, and says whether they are equal then.
+    #[inline(always)]
+    fn unify_interned(&mut self, a: Word, b: Word) -> Option<bool> {
+        let (thunk, other) = match (self.interned(a), self.interned(b)) {
+            (None, None) => return None,
+            (Some(a), Some(b)) => return Some(a == b),
+            (Some(_), None) => (a, b),
+            (None, Some(_)) => (b, a),
+        };
+        let may_bind = other.is_reference() && self.heap.content(other).is_unbound() && !self.is_tentative();
+        may_bind.then(|| self.bind(other, thunk)).map(|()| true)
+    }
+
     /// Whether a resolved word is a value or an unbound variable.
     #[inline(always)]
     fn is_evaluated(&self, word: Word) -> bool {
@@ -277,7 +295,7 @@ impl Machine {
                 }
             } else if value == variable {
                 break Some(End::Clash);
-            } else if !self.is_evaluated(value) {
+            } else if !self.is_evaluated(value) && self.interned(value).is_none() {
                 walk.set_aside(&mut self.scanned);
                 break Some(End::At);
             } else if value.tag() == tag::HOST || value.is(Kind::Closure) {
@@ -388,7 +406,7 @@ impl Machine {
         let end = loop {
             (a, b) = (self.heap.resolve(a), self.heap.resolve(b));
             let end = if a.is_reference() || b.is_reference() {
-                Some(End::At)
+                self.order_interned(a, b).map_or(Some(End::At), decided)
             } else if a.tag() != tag::CONSTRUCTOR || b.tag() != tag::CONSTRUCTOR {
                 self.order_leaves(a, b)
             } else if a.shape() != b.shape() {
@@ -430,9 +448,8 @@ impl Machine {
         let stopped = loop {
             word = self.heap.resolve(word);
             let goes_on = if word.is_reference() {
-                let content = self.heap.content(word);
-                depth != Depth::Ground && content.is_unbound()
-                    || self.relating.is_some() && routines::is_interned(content)
+                depth != Depth::Ground && self.heap.content(word).is_unbound()
+                    || self.interned(word).is_some()
             } else if word.tag() == tag::CONSTRUCTOR || depth != Depth::Data && word.is(Kind::Closure) {
                 word.field_count() == 0
                     || self.known.has(word.address())
