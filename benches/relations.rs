@@ -40,9 +40,11 @@ fn data(scale: usize) -> [(&'static str, Rows); 6] {
         rows(documents, ["doc", "folder"], &|number, random| (number, random.below(folders))),
         rows(folders, ["folder", "folder"], &nested),
     ];
+    // Nothing is freed, or the store would reuse it and seem smaller.
+    let joined = |parts: Vec<Rows>| parts.leak().concat();
     [
-        ("member", members.concat()),
-        ("inside", inside.concat()),
+        ("member", joined(members.into())),
+        ("inside", joined(inside.into())),
         ("viewer", rows(12_000 * scale, ["folder", "group"], &granted)),
         ("banned", rows(2000 * scale, ["folder", "group"], &granted)),
         (
@@ -82,7 +84,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let may =
         |facts: &access::Facts, (user, document)| access::may(user, document).facts(facts).next().transpose();
     let mut facts = access::Facts::new();
-    may(&facts, (&String::new(), &String::new()))?;
+    may(&facts, (&data[4].1[0].0, &data[4].1[0].1))?;
 
     // The first check makes the indexes, which is part of loading.
     let before = resident_bytes()?;

@@ -90,6 +90,10 @@ impl Constants<'_> {
             return Ok(Term::int(number));
         } else if let (Type::Bool, Ok(truth)) = (wanted, text.to_lowercase().parse()) {
             return Ok(Term::bool(truth));
+        } else if *wanted == Type::Int && text.starts_with('(') {
+            return Err(
+                "a number in parentheses may be meant as negative; write it with `-`, or without them".into(),
+            );
         } else if let Some(term) = self.known.get(text) {
             return Ok(term.clone());
         }

@@ -24,7 +24,7 @@ pub struct Records<'a> {
 impl<'a> Records<'a> {
     /// The records below a header with `names`, or all if there are no names.
     pub fn new(source: &'a Source, is_csv: bool, names: &[Arc<str>], width: usize) -> Result<Self, Failure> {
-        let delimiters: &[u8] = if is_csv { b",;" } else { b"\t" };
+        let delimiters: &[u8] = if is_csv { b",;\t" } else { b"\t" };
         let start = |&delimiter: &u8| {
             let mut builder = ReaderBuilder::new();
             let reader = builder
@@ -46,7 +46,8 @@ impl<'a> Records<'a> {
                 (0..MOST_TITLES).all(|_| records.advance().is_ok())
             };
             let first_fits = |delimiter: &&u8| start(delimiter).advance().is_ok();
-            let candidates = || delimiters.iter().filter(|&&delimiter| width > 1 || delimiter != b';');
+            let candidates =
+                || delimiters.iter().filter(|&&delimiter| width > 1 || delimiter == delimiters[0]);
             return Ok(start(
                 candidates().find(fits).or_else(|| candidates().find(first_fits)).unwrap_or(&delimiters[0]),
             ));

@@ -46,7 +46,7 @@ fn files_are_read_as_people_save_them() {
         ("plain.csv", b"\"a, b\",1,\r\n,,\r\n  \r\nc, -2 ,\r\n"),
         ("plain.csv", b"a, b;1\rc;\"-2\"\r"),
         ("plain.csv", b"\xef\xbb\xbfsep=;\na, b;1\nc;-2\n"),
-        ("plain.facts", b"\"a, b\"\t(1)\n\"c\"\t-0_2\n"),
+        ("plain.csv", b"\"a, b\"\t1\n\"c\"\t-0_2\n"),
     ];
     for file in plain {
         let wanted = "{x = \"a, b\", n = 1} true\n{x = \"c\", n = -2} true\n";
@@ -65,13 +65,14 @@ fn files_are_read_as_people_save_them() {
 
 #[test]
 fn a_bad_row_gets_its_file_line_and_column() {
-    let table: [(&str, &[u8], &str); 11] = [
+    let table: [(&str, &[u8], &str); 12] = [
         (
             "plain.tsv",
             b"a\t1\n\n\xc3\xa9\xc3\xa9\tboom()\n",
             "plain.tsv:3:4: in field 2: expected a constant of type `i64`",
         ),
         ("plain.tsv", b"a\t'x'\n", "plain.tsv:1:3: in field 2: expected `i64`"),
+        ("plain.tsv", b"a\t(1)\n", "may be meant as negative"),
         ("plain.tsv", b"a\t\n", "found an empty field"),
         ("plain.tsv", b"a 1\n", "plain.tsv:1:4: expected 2 fields separated by tabs, but found 1"),
         (

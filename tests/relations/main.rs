@@ -1,6 +1,7 @@
 //! Stored and tabled functions.
 
 mod command;
+mod consumers;
 mod facts;
 mod kept;
 mod limits;

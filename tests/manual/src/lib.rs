@@ -15,6 +15,7 @@ pages! {
     language "docs/language.md"
     narrowing "docs/narrowing.md"
     prolog "docs/prolog.md"
+    relations "docs/relations.md"
     search "docs/search.md"
     transformations "docs/transformations.md"
     specialization "docs/specialization.md"

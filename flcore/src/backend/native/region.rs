@@ -211,7 +211,8 @@ impl Region<'_> {
             let (other, holds) = (go(it.other), it.holds);
             match *procedure.op(number) {
                 Op::Compare { holds: relation, a, b, .. } => format!(
-                    "if !if r.are_atoms({operands}) {{ {holds} }} else if let Some(o) = r.order(s{a}, s{b}) {{ (o as i8) {} 0 }} else {{ {give_up} }} {{ {other} }}",
+                    "if !if r.are_atoms({operands}) {{ {holds} }} else if let Some(o) = r.order(s{a}, s{b}, {}) {{ (o as i8) {} 0 }} else {{ {give_up} }} {{ {other} }}",
+                    relation.is_equality(),
                     relation.operator()
                 ),
                 _ => format!("if !r.are_atoms({operands}) {{ {give_up} }} if !{holds} {{ {other} }}"),

@@ -312,6 +312,12 @@ impl Relation {
         Self(orderings.into_iter().fold(0, |bits, ordering| bits << 1 | u8::from(comparison.holds(ordering))))
     }
 
+    /// Whether it is `==` or `!=`.
+    #[inline(always)]
+    pub fn is_equality(self) -> bool {
+        self.0 & 1 == self.0 >> 2
+    }
+
     /// The operator in Rust.
     pub fn operator(self) -> &'static str {
         ["<", "==", "<=", ">", "!=", ">="][usize::from(self.0) - 1]

@@ -1,7 +1,7 @@
 //! Tells whether a table has an answer already.
 //!
-//! In a large table each such test misses the cache, twice. This set can be asked to fetch for many tests at once,
-//! which a library's cannot, and which makes the `closure` benchmark twice as fast.
+//! In a large table each such test misses the cache. This set can fetch for many tests at once, which a library's cannot:
+//! with one of those, the tests take half the time of a transitive closure.
 
 use std::hint::black_box;
 

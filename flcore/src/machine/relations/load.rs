@@ -113,11 +113,16 @@ impl Machine {
         is_interned.then(|| Value::from_inert(self.heap.words[word.address() + 1]))
     }
 
-    /// The order of two words, if both are interned thunks.
+    /// The order of two words, if both are interned thunks. An equality needs only their values.
     #[inline]
-    pub(in crate::machine) fn order_interned(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
+    pub(in crate::machine) fn order_interned(
+        &self,
+        a: Word,
+        b: Word,
+        is_equality: bool,
+    ) -> Option<std::cmp::Ordering> {
         let (a, b) = (self.interned(a)?, self.interned(b)?);
-        self.relating.as_ref().map(|relating| relating.order(a, b))
+        self.relating.as_ref().map(|relating| if is_equality { a.0.cmp(&b.0) } else { relating.order(a, b) })
     }
 
     /// The term for an interned thunk.

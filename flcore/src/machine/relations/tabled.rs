@@ -111,7 +111,6 @@ impl Machine {
     /// [`Runtime::CallTabled`](crate::machine::code::Runtime).
     pub(in crate::machine) fn call_tabled(&mut self) -> Step {
         self.commit()?;
-        self.afford_freezing()?;
         if self.slot(WORKER) != Word::ZERO {
             self.await_end(self.slot(WORKER))?;
         }
@@ -184,6 +183,7 @@ impl Machine {
             Found::Complete(progress) => return self.give_complete(progress, targets, known, key),
             Found::Open(table) => table,
         };
+        self.afford_freezing()?;
         let threads = self.threads;
         let slots = [targets, known.to_word(), Word::ZERO, Word::ZERO, Word::ZERO];
         self.freeze();
@@ -207,6 +207,7 @@ impl Machine {
 
     /// Opens a table and starts on its rules, above a choice point at which the caller goes on.
     fn generate(&mut self, call: Value, rules: Pc, targets: Word) -> Step {
+        self.afford_freezing()?;
         let (Relating { shared, callers, .. }, heap) = (relating(&mut self.relating), &mut self.heap);
         let mut nodes = shared.access();
         if matches!(nodes.memo().progress(call), Progress::Begun)

@@ -374,7 +374,7 @@ impl Registers<'_> {
                                 if !left.orders_with(right) {
                                     if left.tag() == right.tag()
                                         && (left.tag() == tag::CONSTRUCTOR || self.machine.relating.is_some())
-                                        && let Some(ordering) = self.order(left, right)
+                                        && let Some(ordering) = self.order(left, right, holds.is_equality())
                                     {
                                         goto!(if holds.admits(ordering) { 1 } else { other })
                                     }

@@ -273,13 +273,15 @@ impl Registers<'_> {
         pair.into_iter().find(is_pending).filter(is_unfinished)
     }
 
-    /// The order of two words, if they are small and evaluated as far as it depends on them.
+    /// The order of two words, if they are small and evaluated as far as it depends on them. For an
+    /// equality, it may be any order in which they differ.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn order(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
+    pub unsafe fn order(&self, a: Word, b: Word, is_equality: bool) -> Option<std::cmp::Ordering> {
         if a.tag() == tag::REFERENCE
             && self.machine.relating.is_some()
-            && let found @ Some(_) = self.machine.order_interned(self.resolve(a), self.resolve(b))
+            && let found @ Some(_) =
+                self.machine.order_interned(self.resolve(a), self.resolve(b), is_equality)
         {
             return found;
         }

@@ -406,7 +406,7 @@ impl Machine {
         let end = loop {
             (a, b) = (self.heap.resolve(a), self.heap.resolve(b));
             let end = if a.is_reference() || b.is_reference() {
-                self.order_interned(a, b).map_or(Some(End::At), decided)
+                self.order_interned(a, b, false).map_or(Some(End::At), decided)
             } else if a.tag() != tag::CONSTRUCTOR || b.tag() != tag::CONSTRUCTOR {
                 self.order_leaves(a, b)
             } else if a.shape() != b.shape() {
