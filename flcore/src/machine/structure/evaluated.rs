@@ -52,15 +52,18 @@ pub(in crate::machine) fn glance_at_fields(heap: &Words, a: Word, b: Word) -> Gl
     so_far
 }
 
+#[inline(always)]
+fn resolved(heap: &Words, mut word: Word) -> Word {
+    while word.is_reference() && heap[word.address()].is_value() {
+        word = heap[word.address()];
+    }
+    word
+}
+
 /// Orders atoms, and short chains of constructors in which only the last field is not an atom, such as text.
 #[inline(never)]
-pub(in crate::machine) fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> Option<Ordering> {
-    let resolve = |mut word: Word| {
-        while word.is_reference() && heap[word.address()].is_value() {
-            word = heap[word.address()];
-        }
-        word
-    };
+fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> Option<Ordering> {
+    let resolve = |word: Word| resolved(heap, word);
     let by_value = |a: Word, b: Word| a.orders_with(b).then(|| (a.0 as i64).cmp(&(b.0 as i64)));
     for _ in 0..LONG_WALK {
         (a, b) = (resolve(a), resolve(b));
@@ -121,6 +124,27 @@ pub(in crate::machine) enum Flat {
 }
 
 impl Machine {
+    #[inline(never)]
+    pub(in crate::machine) fn order_evaluated(
+        &self,
+        a: Word,
+        b: Word,
+        is_equality: bool,
+    ) -> Option<Ordering> {
+        if self.relating.is_none() {
+            order_flat(&self.heap.words, a, b)
+        } else {
+            self.order_any(a, b, is_equality)
+        }
+    }
+
+    #[inline(never)]
+    fn order_any(&self, a: Word, b: Word, is_equality: bool) -> Option<Ordering> {
+        let words = &self.heap.words;
+        self.order_interned(resolved(words, a), resolved(words, b), is_equality)
+            .or_else(|| order_flat(words, a, b))
+    }
+
     /// Unifies atoms, variables that nothing waits for, and constructors that are last fields. Also returns
     /// its cost in steps.
     #[inline(never)]
