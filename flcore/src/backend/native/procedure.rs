@@ -5,7 +5,9 @@ use std::collections::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use crate::ir::rules::Builtin;
-use crate::machine::code::{NARROW_FRAME, NO_SLOT, Offset, Op, Pc, Relation, Segment, Shape, Slot, Table};
+use crate::machine::code::{
+    NARROW_FRAME, NO_SLOT, Offset, Op, Pc, Relation, Segment, Shape, Slot, Table, routines,
+};
 use crate::machine::memory::word::Word;
 
 /// A longer procedure stays bytecode. It is mostly a table, and would cost more to build than it gains.
@@ -21,6 +23,8 @@ pub(super) struct Procedure<'a> {
     end: Number,
     /// The instructions that jump to each.
     sources: HashMap<Number, Vec<Number>>,
+    /// Whether its program has a stored or a tabled function.
+    pub relates: bool,
 }
 
 /// The procedures to translate, each soon after one that refers to it.
@@ -30,12 +34,14 @@ impl<'a> Procedures<'a> {
     pub fn reachable(segment: &'a Segment, roots: impl Iterator<Item = Pc>) -> Self {
         let code = Pc::of(segment.instructions.as_ptr());
         let roots: Vec<Number> = roots.map(|root| root.number(code)).collect();
+        let calls = [routines::code().call_stored, routines::code().call_tabled].map(Some);
+        let relates = segment.instructions.iter().any(|instruction| calls.contains(&instruction.op.entry()));
         let (mut found, mut pending) = (IndexMap::new(), roots.clone());
         while let Some(start) = pending.pop() {
             if !found.contains_key(&start) {
                 let after = segment.starts.partition_point(|&other| other <= start);
                 let end = segment.starts.get(after).copied().unwrap_or(segment.instructions.len());
-                let procedure = Procedure { code, segment, start, end, sources: HashMap::new() };
+                let procedure = Procedure { code, segment, start, end, sources: HashMap::new(), relates };
                 pending.extend((start..end).rev().filter_map(|number| procedure.callee(number)));
                 found.insert(start, procedure);
             }

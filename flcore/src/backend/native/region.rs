@@ -211,8 +211,11 @@ impl Region<'_> {
             let (other, holds) = (go(it.other), it.holds);
             match *procedure.op(number) {
                 Op::Compare { holds: relation, a, b, .. } => format!(
-                    "if !if r.are_atoms({operands}) {{ {holds} }} else if let Some(o) = r.order(s{a}, s{b}, {}) {{ (o as i8) {} 0 }} else {{ {give_up} }} {{ {other} }}",
-                    relation.is_equality(),
+                    "if !if r.are_atoms({operands}) {{ {holds} }} else if let Some(o) = r.{} {{ (o as i8) {} 0 }} else {{ {give_up} }} {{ {other} }}",
+                    match procedure.relates {
+                        true => format!("order(s{a}, s{b}, {})", relation.is_equality()),
+                        false => format!("order_uninterned(s{a}, s{b})"),
+                    },
                     relation.operator()
                 ),
                 _ => format!("if !r.are_atoms({operands}) {{ {give_up} }} if !{holds} {{ {other} }}"),

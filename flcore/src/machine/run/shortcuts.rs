@@ -17,7 +17,7 @@ use crate::machine::control::index::Index;
 use crate::machine::memory::heap::SLACK;
 use crate::machine::memory::stack::{Contents, FRAME_HEADER, LINK_SIZE, Link};
 use crate::machine::memory::word::{Kind, Word, tag};
-use crate::machine::structure::evaluated::{Flat, Glance, glance_at_fields};
+use crate::machine::structure::evaluated::{Flat, Glance, glance_at_fields, order_flat};
 use crate::machine::tentative::Mark;
 use crate::machine::{Machine, Stop};
 
@@ -279,6 +279,13 @@ impl Registers<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn order(&self, a: Word, b: Word, is_equality: bool) -> Option<std::cmp::Ordering> {
         self.machine.order_evaluated(a, b, is_equality)
+    }
+
+    /// The same where nothing is interned.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub unsafe fn order_uninterned(&self, a: Word, b: Word) -> Option<std::cmp::Ordering> {
+        order_flat(&self.machine.heap.words, a, b)
     }
 
     /// [`Op::Unify`](crate::machine::code::Op). Returns false if the caller is to [fail](Self::fail).

@@ -62,7 +62,7 @@ fn resolved(heap: &Words, mut word: Word) -> Word {
 
 /// Orders atoms, and short chains of constructors in which only the last field is not an atom, such as text.
 #[inline(never)]
-fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> Option<Ordering> {
+pub(in crate::machine) fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> Option<Ordering> {
     let resolve = |word: Word| resolved(heap, word);
     let by_value = |a: Word, b: Word| a.orders_with(b).then(|| (a.0 as i64).cmp(&(b.0 as i64)));
     for _ in 0..LONG_WALK {
