@@ -40,6 +40,8 @@ impl Serialize for Object<'_> {
 #[serde(untagged)]
 enum Layer<'a> {
     Int(i64),
+    Float(f64),
+    Unbounded { float: String },
     Bool(bool),
     Text(String),
     List(Vec<Nested<'a>>),
@@ -57,6 +59,8 @@ impl Serialize for Nested<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let layer = match self.term.view() {
             View::Int(number) => Layer::Int(number),
+            View::Float(number) if number.get().is_finite() => Layer::Float(number.get()),
+            View::Float(number) => Layer::Unbounded { float: number.to_string() },
             View::Char(char) => Layer::Char { char },
             View::Var(variable) => Layer::Variable { variable: variable.index() },
             View::App(_, [_, ..]) if self.level == MOST_LEVELS => Layer::Flat { flat: self.term },

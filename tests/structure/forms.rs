@@ -42,8 +42,10 @@ fn every_built_in_function_has_a_case() {
     let builtins: Vec<_> =
         program.flat().functions.iter().filter_map(|each| each.attributes.builtin).collect();
     assert!(builtins.len() > 5);
+    // Those with a path are what operators and casts stand for.
     builtins
         .iter()
+        .filter(|builtin| !builtin.name().contains("::"))
         .for_each(|builtin| assert!(cases.contains(&format!("{}(", builtin.name())), "{builtin:?}"));
 }
 
@@ -88,7 +90,11 @@ fn prolog_output_translates_a_form_or_refuses_it_by_name() {
     });
     assert_eq!(
         Vec::from_iter(refused),
-        [(Construct::Values, "inner".into()), (Construct::Builtin, "pow".into())]
+        [
+            (Construct::Values, "inner".into()),
+            (Construct::Builtin, "pow".into()),
+            (Construct::Float, "real".into())
+        ]
     );
 }
 

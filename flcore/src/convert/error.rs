@@ -169,6 +169,7 @@ impl Step {
 fn describe(term: &Term, text: &str) -> String {
     let type_name = match term.view() {
         View::Int(_) => "i64",
+        View::Float(_) => "f64",
         View::Char(_) => "char",
         View::Var(_) => return format!("the variable `{text}`"),
         View::Function => return "a function".to_owned(),

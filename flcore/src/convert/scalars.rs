@@ -113,7 +113,10 @@ macro_rules! floats {
 
         impl FromTerm for $type {
             fn from_term(term: &Term) -> Result<Self, ConvertError> {
-                from_opaque(term)
+                match term.view() {
+                    View::Float(value) => Ok(value.get() as $type),
+                    _ => from_opaque(term),
+                }
             }
         }
     )*};

@@ -133,6 +133,7 @@ impl Query {
             View::Char(value) => Digest::of(&(2u8, value)),
             View::App(symbol, _) => Digest::of(&(3u8, symbol.name())),
             View::Opaque(value) => Digest::of(&(4u8, value.type_name())),
+            View::Float(value) => Digest::of(&(5u8, value)),
             View::Function => 0,
         };
         let mut fold = Fold::new();

@@ -167,7 +167,10 @@ impl Walk<'_> {
             }
             ExprKind::Tuple(parts) | ExprKind::Choice(parts) => self.exprs(parts),
             ExprKind::List(items, tail) => self.exprs(items.iter().chain(tail.as_deref())),
-            ExprKind::Field(inner, _) | ExprKind::Not(inner) | ExprKind::Negate(inner) => self.expr(inner),
+            ExprKind::Cast(inner, _)
+            | ExprKind::Field(inner, _)
+            | ExprKind::Not(inner)
+            | ExprKind::Negate(inner) => self.expr(inner),
             ExprKind::Call(callee, arguments) => self.exprs([&**callee].into_iter().chain(arguments)),
             ExprKind::Binary(_, operands) => self.exprs(&**operands),
             ExprKind::If(parts) => self.exprs(&**parts),

@@ -302,6 +302,7 @@ impl<'a> Lifter<'a> {
                 };
                 self.builtin(Builtin::Relate, vec![atom(name), pairs(left, right)])
             }
+            Primitive::Float(_) => unreachable!("the survey refuses floats"),
             Primitive::Unify => self.builtin(Builtin::Equate, vec![pairs(left, right)]),
             Primitive::Concurrent => self.builtin(Builtin::Both, vec![left, right]),
         }
@@ -310,6 +311,7 @@ impl<'a> Lifter<'a> {
     fn literal(&mut self, literal: Literal) -> Value {
         match literal {
             Literal::Int(value) => Value::Int(value),
+            Literal::Float(_) => unreachable!("the survey refuses floats"),
             Literal::Char(value) => {
                 self.system.characters.insert(value);
                 Value::Char(value)

@@ -296,6 +296,8 @@ pub enum Construct {
     FreeWithoutSharing,
     /// A built-in function that is not an operator, such as `pow`.
     Builtin,
+    /// A literal or an operator of `f64`.
+    Float,
 }
 
 /// What is wrong with a function that has it, to follow the function's name.
@@ -304,6 +306,7 @@ impl fmt::Display for Construct {
         f.write_str(match self {
             Self::Extern => "is `extern`, so Prolog cannot call it; define it by rules",
             Self::Builtin => "is built in, and has no translation to Prolog; define it by rules",
+            Self::Float => "uses `f64`, which has no translation to Prolog",
             Self::Values => "uses `values`, which has no translation to Prolog",
             Self::ChoiceWithoutSharing => "makes a choice, so its answers would change without sharing",
             Self::FreeWithoutSharing => {

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::{Construct, Scheme, Simplifying, TranslateError, Translator};
 use crate::embed::Program;
-use crate::ir::flat::{Expr, Function, FunctionId, Primitive};
+use crate::ir::flat::{Expr, Function, FunctionId, Literal, Pattern, Primitive};
 use crate::source::{Diagnostics, Problem};
 
 /// The scheme for `goal`, and the functions that it reaches in order of first mention.
@@ -48,6 +48,17 @@ pub(super) fn survey(
             match expr {
                 Expr::Call(callee, _) | Expr::Function(callee) => _ = reached.insert(*callee),
                 Expr::Primitive(Primitive::Concurrent, _) => threads = true,
+                Expr::Primitive(Primitive::Float(_), _) | Expr::Literal(Literal::Float(_)) => {
+                    return Err(refuse(Construct::Float));
+                }
+                Expr::Case(case)
+                    if case
+                        .arms
+                        .iter()
+                        .any(|arm| matches!(arm.pattern, Pattern::Literal(Literal::Float(_)))) =>
+                {
+                    return Err(refuse(Construct::Float));
+                }
                 Expr::Values(_) => return Err(refuse(Construct::Values)),
                 _ => {}
             }

@@ -58,6 +58,7 @@ impl Compact<'_> {
                 View::Var(var) => write!(out, "{var}")?,
                 View::Int(value) => write!(out, "{value}")?,
                 View::Char(value) => write!(out, "{value:?}")?,
+                View::Float(value) => write!(out, "{value}")?,
                 View::Function => out.write_str("<fn>")?,
                 View::Opaque(value) => write!(out, "{value}")?,
             }

@@ -87,10 +87,12 @@ fn compare_heads(left: View<'_>, right: View<'_>) -> Ordering {
         View::App(..) => 3,
         View::Function => 4,
         View::Opaque(_) => 5,
+        View::Float(_) => 6,
     };
     match (left, right) {
         (View::Var(a), View::Var(b)) => a.cmp(&b),
         (View::Int(a), View::Int(b)) => a.cmp(&b),
+        (View::Float(a), View::Float(b)) => a.cmp(&b),
         (View::Char(a), View::Char(b)) => a.cmp(&b),
         (View::App(a, _), View::App(b, _)) => a.cmp(b),
         (View::Opaque(a), View::Opaque(b)) => a.cmp(b),

@@ -73,6 +73,7 @@ impl<'a> fmt::Debug for View<'a> {
             Self::App(symbol, arguments) => {
                 show(f, *arguments, |f| f.debug_tuple("App").field(symbol).field(arguments).finish())
             }
+            Self::Float(value) => f.debug_tuple("Float").field(value).finish(),
             Self::Function => f.write_str("Function"),
             Self::Opaque(value) => f.debug_tuple("Opaque").field(value).finish(),
         }
@@ -96,6 +97,7 @@ fn print<W: Write>(root: &Term, out: &mut W, variable: &dyn Fn(Var, &mut W) -> f
                 View::Var(var) => variable(var, out)?,
                 View::Int(value) => write!(out, "{value}")?,
                 View::Char(value) => write!(out, "{value:?}")?,
+                View::Float(value) => write!(out, "{value}")?,
                 View::Function => out.write_str("<fn>")?,
                 View::Opaque(value) => write!(out, "{value}")?,
                 View::App(..) if term.is_text() => print_text(term, out)?,

@@ -98,6 +98,7 @@ impl Length {
             View::Var(var) => name.unwrap_or_else(|| bytes("_") + digits(var.0.into())),
             View::Int(value) => u64::from(value < 0) + digits(value.unsigned_abs()),
             View::Char(value) => bytes("''") + escaped(value, '"'),
+            View::Float(value) => bytes(&value.to_string()),
             View::Function => bytes("<fn>"),
             View::Opaque(value) => bytes("<>") + bytes(value.type_name()),
             View::App(symbol, _) => match (term.as_cons(), parts) {

@@ -42,6 +42,7 @@ pub(crate) mod bounds;
 mod compact;
 pub(crate) mod compare;
 mod display;
+mod float;
 mod length;
 mod matching;
 mod measure;
@@ -61,6 +62,7 @@ use std::fmt;
 
 pub use compact::Compact;
 pub use display::Named;
+pub use float::Float;
 pub use matching::match_pattern;
 pub use opaque::Opaque;
 pub use position::Position;
@@ -105,7 +107,7 @@ impl fmt::Debug for Var {
 /// arguments needs one.
 ///
 /// Equality and order are structural. Variables come first, then numbers, characters, applications (by
-/// [`Symbol`], then by arguments from the left), functions and opaque values. Hashing takes constant
+/// [`Symbol`], then by arguments from the left), functions, opaque values and floats. Hashing takes constant
 /// time: it uses a 32-bit digest, which is not meant to withstand deliberate collisions.
 ///
 /// # Serialization
@@ -120,7 +122,7 @@ impl fmt::Debug for Var {
 /// ```
 ///
 /// The other symbols are `"false"`, `"true"`, `"nil"`, `"cons"` and `"tuple"`, and the other nodes are
-/// `{ "int": 1 }`, `{ "char": "a" }` and `"function"`. Serializing an opaque value is an error.
+/// `{ "int": 1 }`, `{ "float": "1.5" }`, `{ "char": "a" }` and `"function"`. Serializing an opaque value is an error.
 #[derive(Clone)]
 pub struct Term(Repr);
 
@@ -140,6 +142,8 @@ pub enum View<'a> {
     Function,
     /// A host value.
     Opaque(&'a Opaque),
+    /// An `f64` of the rules.
+    Float(Float),
 }
 
 impl Term {
@@ -151,6 +155,11 @@ impl Term {
     /// A number.
     pub const fn int(value: i64) -> Self {
         Self(Repr::Int(value))
+    }
+
+    /// An `f64` of the rules.
+    pub const fn float(value: f64) -> Self {
+        Self(Repr::Float(Float::new(value)))
     }
 
     /// A character.

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::mem;
 use std::sync::Arc;
 
-use super::{Opaque, Symbol, Term, Var, View};
+use super::{Float, Opaque, Symbol, Term, Var, View};
 
 /// A term of at most this many nodes is cheaper to walk again than to remember, and is shallow enough
 /// for the compiler's own recursive drop.
@@ -17,6 +17,7 @@ const SMALL: u16 = 24;
 pub(super) enum Repr {
     Var(Var),
     Int(i64),
+    Float(Float),
     Char(char),
     Constant(Symbol),
     Function,
@@ -138,6 +139,7 @@ impl Term {
         match &self.0 {
             Repr::Var(var) => View::Var(*var),
             Repr::Int(value) => View::Int(*value),
+            Repr::Float(value) => View::Float(*value),
             Repr::Char(value) => View::Char(*value),
             Repr::Constant(symbol) => View::App(symbol, &[]),
             Repr::Function => View::Function,
@@ -206,6 +208,7 @@ impl Term {
         match &self.0 {
             Repr::Var(var) => mix(1, var.0.into()),
             Repr::Int(value) => mix(0, value.cast_unsigned()),
+            Repr::Float(value) => mix(6, value.code().cast_unsigned()),
             Repr::Char(value) => mix(2, (*value).into()),
             Repr::Constant(symbol) => symbol.digest(),
             Repr::Opaque(value) => mix(3, value.serial()),

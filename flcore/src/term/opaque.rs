@@ -89,3 +89,15 @@ impl fmt::Debug for Opaque {
         fmt::Display::fmt(self, f)
     }
 }
+
+impl Opaque {
+    /// The number, if this is what a Rust float converts to. Rules that have no `extern type` for it take it as an `f64`.
+    pub(crate) fn float(&self) -> Option<super::Float> {
+        let value = match self.type_name() {
+            "f64" => *self.downcast_ref::<f64>()?,
+            "f32" => f64::from(*self.downcast_ref::<f32>()?),
+            _ => return None,
+        };
+        Some(super::Float::new(value))
+    }
+}

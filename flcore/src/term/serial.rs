@@ -39,6 +39,8 @@ enum NodeRow {
     Char(char),
     App(usize, Vec<usize>),
     Function,
+    /// As text, since not every format has infinities and NaN.
+    Float(String),
 }
 
 fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
@@ -63,6 +65,7 @@ impl<'a> Table<&'a str> {
                 let row = match term.view() {
                     View::Var(var) => NodeRow::Var(var.0),
                     View::Int(value) => NodeRow::Int(value),
+                    View::Float(value) => NodeRow::Float(value.to_string()),
                     View::Char(value) => NodeRow::Char(value),
                     View::App(symbol, _) => {
                         let mut find = || symbols.insert_full(SymbolRow::of(symbol)).0;
@@ -90,6 +93,9 @@ impl Table<String> {
             terms.push(match row {
                 NodeRow::Var(index) => Term::var(Var::new(index)),
                 NodeRow::Int(value) => Term::int(value),
+                NodeRow::Float(text) => {
+                    Term::float(text.parse().map_err(|_| format!("node {here} is no float"))?)
+                }
                 NodeRow::Char(value) => Term::char(value),
                 NodeRow::Function => Term::function(),
                 NodeRow::App(symbol, arguments) => {

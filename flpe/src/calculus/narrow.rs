@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use flcore::flat::{Arm, Case, Expr, Function, FunctionId, Module, Pattern, Primitive, VarId};
+use flcore::flat::{Arm, Case, Expr, Function, FunctionId, Literal, Module, Pattern, Primitive, VarId};
 use flcore::types::ConstructorId;
 
 use super::{
@@ -71,7 +71,11 @@ fn first_operand(operands: &[Expr; 2]) -> (usize, &Expr) {
 /// Whether a variable that `case` tests can be replaced by each of its patterns. That of a strict type would
 /// be no value there, since nothing records that its fields have been evaluated.
 fn can_split(module: &Module, case: &Case) -> bool {
-    case.default.is_none() && case.arms.iter().all(|arm| is_value(&module.declarations, &term(&arm.pattern)))
+    // What fits `0.0` may be `-0.0`.
+    let is_exact =
+        |arm: &Arm| !matches!(arm.pattern, Pattern::Literal(Literal::Float(number)) if number.get() == 0.0);
+    case.default.is_none()
+        && case.arms.iter().all(|arm| is_exact(arm) && is_value(&module.declarations, &term(&arm.pattern)))
 }
 
 pub(crate) fn need<'m>(module: &'m Module, expr: &Expr) -> Need<'m> {
@@ -82,7 +86,7 @@ pub(crate) fn need<'m>(module: &'m Module, expr: &Expr) -> Need<'m> {
         Expr::Case(case) if is_value(&module.declarations, &case.scrutinee) => Need::Redex(Path::new()),
         Expr::Case(case) => inner_need(module, &case.scrutinee, &[0]).unwrap_or(Need::Control(Path::new())),
         Expr::Let(..) | Expr::Fail => Need::Control(Path::new()),
-        Expr::Primitive(Primitive::Arithmetic(_), operands) => {
+        Expr::Primitive(Primitive::Arithmetic(_) | Primitive::Float(_), operands) => {
             let (index, operand) = first_operand(operands);
             inner_need(module, operand, &[index]).unwrap_or(Need::Nothing)
         }
@@ -145,7 +149,7 @@ fn call_need<'m>(module: &'m Module, function: &'m Function, arguments: &[Expr])
 
 fn fits(pattern: &Pattern, value: &Expr) -> bool {
     match (pattern, value) {
-        (Pattern::Literal(a), Expr::Literal(b)) => a == b,
+        (Pattern::Literal(a), Expr::Literal(b)) => a.compare(*b).is_eq(),
         (Pattern::Construct(a, _), Expr::Construct(b, _)) => a == b,
         (Pattern::Construct(constructor, _), Expr::List(..)) => *constructor == ConstructorId::CONS,
         _ => false,

@@ -190,7 +190,7 @@ impl<'p> Search<'p> {
             Expr::Primitive(primitive, operands) => {
                 let [left, right] = [self.delay(&operands[0], code), self.delay(&operands[1], code)];
                 match *primitive {
-                    Primitive::Arithmetic(operator) => Node::Arithmetic(Builtin::of(operator), left, right),
+                    _ if let Some(builtin) = primitive.builtin() => Node::Arithmetic(builtin, left, right),
                     Primitive::Compare(comparison) => {
                         Node::Compare(comparison, self.heap.list(&[left, right]))
                     }
@@ -285,7 +285,9 @@ impl<'p> Search<'p> {
         }
         self.ledger.charge(code.owner, Cost::CASE);
         let fitting = case.arms.iter().find_map(|arm| match (&arm.pattern, value) {
-            (Pattern::Literal(wanted), Node::Literal(found)) if *wanted == found => Some((arm, Cell::END)),
+            (Pattern::Literal(wanted), Node::Literal(found)) if wanted.compare(found).is_eq() => {
+                Some((arm, Cell::END))
+            }
             (Pattern::Construct(wanted, _), Node::Construct(found, fields)) if *wanted == found => {
                 Some((arm, fields))
             }

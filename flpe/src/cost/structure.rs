@@ -30,7 +30,7 @@ impl<'p> Search<'p> {
     fn descend(&mut self, values: [Node<'p>; 2], pairs: &mut Cell) -> Step<Ordering> {
         values.into_iter().try_for_each(comparable)?;
         match values {
-            [Node::Literal(left), Node::Literal(right)] => Ok(left.cmp(&right)),
+            [Node::Literal(left), Node::Literal(right)] => Ok(left.compare(right)),
             [Node::Construct(left, lefts), Node::Construct(right, rights)] => {
                 if left == right {
                     for pair in self.heap.items(lefts).into_iter().zip(self.heap.items(rights)).rev() {

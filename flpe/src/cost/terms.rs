@@ -54,8 +54,7 @@ impl<'p> Terms<'p> {
                     self.symbols[constructor.index()].clone(),
                     heap.items(fields).into_iter().map(|field| done[&heap.resolve(field)].clone()),
                 ),
-                Node::Literal(Literal::Int(value)) => Term::int(value),
-                Node::Literal(Literal::Char(value)) => Term::char(value),
+                Node::Literal(literal) => literal.into(),
                 Node::Opaque(index) => self.opaque[index].clone(),
                 Node::Variable(_) => Term::var(Var::new(variables.next().unwrap_or(u32::MAX))),
                 _ => Term::function(),
@@ -80,6 +79,7 @@ impl<'p> Terms<'p> {
                     Node::Forward(first)
                 }
                 View::Int(value) => Node::Literal(Literal::Int(value)),
+                View::Float(value) => Node::Literal(Literal::Float(value)),
                 View::Char(value) => Node::Literal(Literal::Char(value)),
                 View::Var(variable) => Node::Forward(
                     *variables.entry(variable).or_insert_with(|| heap.add(Node::Variable(Cell::END))),

@@ -345,7 +345,9 @@ impl<'a, 'p> Driver<'a, 'p> {
         for arm in case.arms.iter().filter(is_possible) {
             let (mut graph, symbol) = (graph.clone(), pattern_symbol(&arm.pattern));
             let (fields, nodes) = self.unknowns(&mut graph, template, arm.pattern.variables());
-            graph[scrutinee] = Node { hint: graph[scrutinee].hint, ..Node::new(symbol, nodes) };
+            if !symbol.is_zero() {
+                graph[scrutinee] = Node { hint: graph[scrutinee].hint, ..Node::new(symbol, nodes) };
+            }
             if let Some(test) = test.filter(|test| test.result == variable) {
                 test.record(&mut graph, symbol == Symbol::boolean(true));
             }

@@ -54,7 +54,7 @@ impl Operand {
         }
         let (mut pending, mut symbols) = (vec![id], Vec::new());
         while let Some(id) = pending.pop() {
-            if !graph[id].symbol.is_data() || symbols.len() == MOST_SYMBOLS {
+            if !graph[id].symbol.is_data() || graph[id].symbol.is_zero() || symbols.len() == MOST_SYMBOLS {
                 return None;
             }
             symbols.push(graph[id].symbol);

@@ -51,6 +51,20 @@ impl Symbol {
         Self::Construct(if value { ConstructorId::TRUE } else { ConstructorId::FALSE })
     }
 
+    /// Whether the rules take two symbols of data as the same.
+    pub fn is_equal_to(self, other: Self) -> bool {
+        if let (Self::Literal(a), Self::Literal(b)) = (self, other) {
+            a.compare(b).is_eq()
+        } else {
+            self == other
+        }
+    }
+
+    /// Whether it is `0.0` or `-0.0`. What equals it may still be the other one.
+    pub fn is_zero(self) -> bool {
+        matches!(self, Self::Literal(Literal::Float(number)) if number.get() == 0.0)
+    }
+
     pub fn is_data(self) -> bool {
         matches!(self, Self::Literal(_) | Self::Construct(_))
     }

@@ -115,7 +115,7 @@ impl Unfolder<'_, '_> {
         let decided = self.walk(id, |this, pair, pending| {
             let pair = this.operands(id, pair)?;
             let ordering = match pair.map(|operand| this.graph[operand].symbol) {
-                [Symbol::Literal(left), Symbol::Literal(right)] => left.cmp(&right),
+                [Symbol::Literal(left), Symbol::Literal(right)] => left.compare(right),
                 [Symbol::Construct(left), Symbol::Construct(right)] => left.cmp(&right),
                 _ => return this.recall(id, comparison, pair, pending.is_empty()),
             };
@@ -160,7 +160,7 @@ impl Unfolder<'_, '_> {
                 }
             };
             match pair.map(|operand| this.graph[operand].symbol) {
-                [left, right] if left.is_data() && right.is_data() && left != right => {
+                [left, right] if left.is_data() && right.is_data() && !left.is_equal_to(right) => {
                     return Err(Stop::Fails);
                 }
                 [left, right] if left.is_data() && right.is_data() => this.push_fields(pair, pending),

@@ -184,8 +184,8 @@ impl<'p> Templates<'p> {
             }
             Expr::Primitive(primitive, operands) => {
                 let operands = self.instantiate_all(graph, &operands[..], scope);
-                if let Primitive::Arithmetic(operator) = *primitive
-                    && let Some(result) = calculate(graph, Builtin::of(operator), &operands)
+                if let Some(builtin) = primitive.builtin()
+                    && let Some(result) = calculate(graph, builtin, &operands)
                 {
                     (result, Vec::new())
                 } else {

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use flcore::flat::{Arm, Builtin, Expr, Flexibility, FunctionId, Primitive, VarId};
+use flcore::flat::{Arm, Expr, Flexibility, FunctionId, Primitive, VarId};
 
 use super::control::{Configuration, Unfolding};
 use super::graph::{Graph, Node, NodeId, Symbol};
@@ -217,8 +217,8 @@ impl<'a, 'p> Unfolder<'a, 'p> {
             Symbol::Primitive(Primitive::Unify) => self.unify(id)?,
             Symbol::Primitive(Primitive::Compare(comparison)) => self.compare(id, comparison)?,
             Symbol::Primitive(Primitive::Concurrent) => self.concurrent(id)?,
-            Symbol::Primitive(Primitive::Arithmetic(operator)) => {
-                self.arithmetic(id, Builtin::of(operator))?
+            Symbol::Primitive(operator) if let Some(builtin) = operator.builtin() => {
+                self.arithmetic(id, builtin)?
             }
             _ => return Ok(None),
         }))
@@ -328,7 +328,7 @@ impl<'a, 'p> Unfolder<'a, 'p> {
                 Some(only)
             }
             (Symbol::Var(_) | Symbol::Fresh, _) => return Err(Stop::Blocked(id)),
-            (symbol, arms) => arms.iter().find(|arm| pattern_symbol(&arm.pattern) == symbol),
+            (symbol, arms) => arms.iter().find(|arm| pattern_symbol(&arm.pattern).is_equal_to(symbol)),
         };
         self.cost += Cost::CASE;
         Ok(self.select(id, template, arm))

@@ -90,7 +90,13 @@ impl<'a> Layout<'a> {
 
     fn own_traits(&self, index: usize, mentions: &[usize]) -> Traits {
         match self.homes[index] {
-            Home::Here => mentions.iter().map(|&other| self.traits[other]).min().unwrap_or(Traits::Eq),
+            Home::Here => {
+                let mut parts = fields(self.declarations, TypeId::new(index))
+                    .flat_map(|field| Reach::Written.parts(field));
+                let most =
+                    if parts.any(|(part, _)| *part == Type::Float) { Traits::PartialEq } else { Traits::Eq };
+                mentions.iter().map(|&other| self.traits[other]).fold(most, Traits::min)
+            }
             Home::Standard => Traits::Eq,
             Home::Float => Traits::PartialEq,
             Home::Opaque(_) => Traits::Clone,

@@ -24,6 +24,7 @@ impl Layout<'_> {
         match ty {
             Type::Int => quote_spanned!(span=> ::core::primitive::i64),
             Type::Bool => quote_spanned!(span=> ::core::primitive::bool),
+            Type::Float => quote_spanned!(span=> ::core::primitive::f64),
             Type::Char => quote_spanned!(span=> ::core::primitive::char),
             Type::List(item) if **item == Type::Char => quote_spanned!(span=> ::std::string::String),
             Type::List(item) => {

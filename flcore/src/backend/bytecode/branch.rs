@@ -27,6 +27,7 @@ fn boolean(pattern: &Pattern) -> Option<bool> {
 fn key(pattern: &Pattern) -> i64 {
     match *pattern {
         Pattern::Literal(Literal::Int(value)) => value,
+        Pattern::Literal(Literal::Float(value)) => value.rank(),
         Pattern::Literal(Literal::Char(value)) => u32::from(value).into(),
         Pattern::Construct(constructor, _) => constructor.index() as i64,
         Pattern::Text(_) => unreachable!("a text is matched by a procedure"),
@@ -45,8 +46,8 @@ impl<'a> Emitter<'a, '_> {
         budget::hold(case.arms.len() * 2 * size_of::<Shape>() + size_of::<Alternatives>());
         let src = self.operand(&case.scrutinee);
         let (again, other) = (self.here(), self.label());
-        let is_big = |arm: &Arm| matches!(constant::shape(&arm.pattern), Shape::Big(_));
-        if case.arms.len() > MOST_TESTS || case.arms.iter().any(is_big) {
+        let is_boxed = |arm: &Arm| !matches!(constant::shape(&arm.pattern), Shape::Word(_));
+        if case.arms.len() > MOST_TESTS || case.arms.iter().any(is_boxed) {
             let entries: Vec<(i64, Label)> =
                 case.arms.iter().map(|arm| (key(&arm.pattern), self.label())).collect();
             self.op(Op::Switch { src, other, table: Box::new(Table::new(entries.clone(), other)) });

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use super::assemble::Label;
 use super::emit::Emitter;
 use super::{calculation, constant};
-use crate::ir::flat::{self, Case, Expr, Pattern, Primitive};
+use crate::ir::flat::{self, Case, Expr, Literal, Pattern, Primitive};
 use crate::ir::types::ConstructorId;
 use crate::machine::code::{Op, Shape, Slot};
 use crate::machine::memory::word::Word;
@@ -31,7 +31,9 @@ pub(super) fn is_cheap(module: &flat::Module, expr: &Expr) -> bool {
                 && pattern.variables().len() <= WIDEST
         };
         let mut all = match expr {
-            Expr::Var(_) | Expr::Primitive(Primitive::Compare(_), _) => true,
+            Expr::Var(_) | Expr::Literal(Literal::Float(_)) | Expr::Primitive(Primitive::Compare(_), _) => {
+                true
+            }
             _ if calculation(module, expr).is_some() => true,
             Expr::Let(locals, _) => locals.len() <= WIDEST,
             Expr::Case(case) => {
@@ -75,7 +77,8 @@ impl<'a> Emitter<'a, '_> {
             Expr::Let(..) | Expr::Call(..) | Expr::Case(_) => {
                 self.guess_through(expr, guess, &mut |emitter, result| emitter.guess(result, dst, guess))
             }
-            _ => self.op(Op::Load { dst, word: constant::atom(expr).expect("a cheap value is an atom") }),
+            _ if let Some(word) = constant::atom(expr) => self.op(Op::Load { dst, word }),
+            _ => self.build(expr, dst),
         }
         self.top = top;
     }
@@ -172,7 +175,7 @@ impl<'a> Emitter<'a, '_> {
         let dst = self.bind_new(pattern.variables());
         match constant::shape(pattern) {
             Shape::Word(word) => self.op(Op::Peek { src, dst, other, guess, word }),
-            Shape::Big(_) => self.goto(guess),
+            Shape::Big(_) | Shape::Float(_) => self.goto(guess),
         }
     }
 }

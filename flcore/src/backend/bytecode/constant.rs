@@ -11,6 +11,7 @@ use crate::source::budget;
 fn literal_shape(literal: Literal) -> Shape {
     match literal {
         Literal::Int(value) => Word::small(value).map_or(Shape::Big(value), Shape::Word),
+        Literal::Float(value) => Shape::Float(value),
         Literal::Char(value) => Shape::Word(Word::char(value)),
     }
 }
@@ -65,6 +66,9 @@ fn add(expr: &Expr, image: &mut Image, depth: usize, open: &mut Open) -> Option<
         _ if is_known => None,
         Expr::Literal(Literal::Int(value)) => {
             Some(image.put(Word::object(Kind::Big, 2), &Word::halves(*value)))
+        }
+        Expr::Literal(Literal::Float(value)) => {
+            Some(image.put(Word::object(Kind::Float, 2), &Word::halves(value.code())))
         }
         Expr::Construct(constructor, fields) => {
             let fields: Option<Vec<Word>> = fields.iter().map(|field| part(field, image)).collect();

@@ -264,7 +264,8 @@ impl Visitor<'_> {
         while let Some(expr) = pending.pop() {
             if is_data(expr) { expr.for_each_child(|child| pending.push(child)) } else { parts.push(expr) }
         }
-        let is_number = |expr: &Expr| matches!(expr, Expr::Primitive(Primitive::Arithmetic(_), _));
+        let is_number =
+            |expr: &Expr| matches!(expr, Expr::Primitive(operator, _) if operator.builtin().is_some());
         let is_flat = |expr: &Expr| {
             expr.descendants().all(|part| is_number(part) || matches!(part, Expr::Var(_) | Expr::Literal(_)))
         };

@@ -28,7 +28,7 @@ use std::sync::Arc;
 use self::assemble::Assembler;
 use self::demand::{Mode, Summary};
 use self::reach::Searching;
-use crate::ir::flat::{self, Arm, Builtin, Expr, FunctionId, Pattern, Primitive, VarId};
+use crate::ir::flat::{self, Arm, Builtin, Expr, FunctionId, Pattern, VarId};
 use crate::machine::code::{Pc, Segment};
 use crate::machine::memory::word::Word;
 use crate::machine::run::native::Native;
@@ -185,9 +185,7 @@ fn called(expr: &Expr, first: usize) -> Option<usize> {
 /// The row of the table that `expr` computes, and its operands.
 fn calculation<'a>(module: &flat::Module, expr: &'a Expr) -> Option<(Builtin, &'a [Expr])> {
     match expr {
-        Expr::Primitive(Primitive::Arithmetic(operator), operands) => {
-            Some((Builtin::of(*operator), &operands[..]))
-        }
+        Expr::Primitive(operator, operands) => Some((operator.builtin()?, &operands[..])),
         Expr::Call(function, arguments) => {
             Some((module.functions.get(function.index())?.attributes.builtin?, arguments))
         }

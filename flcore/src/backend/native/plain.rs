@@ -42,7 +42,7 @@ fn successors(procedure: &Procedure, number: Number) -> Option<Vec<Number>> {
         {
             Vec::new()
         }
-        _ => procedure.calculation(number).map(|_| vec![next])?,
+        _ => procedure.calculation(number).filter(|it| !it.has_float).map(|_| vec![next])?,
     })
 }
 
@@ -118,7 +118,7 @@ fn instruction(procedure: &Procedure, number: Number, jumps: &mut Jumps) -> Stri
             "{check} (s{dst}, fuel) = {result}; if s{dst} == Plain::GAVE_UP {{ {unwind} }}",
             dst = call.dst
         )
-    } else if let Some(it) = procedure.calculation(number) {
+    } else if let Some(it) = procedure.calculation(number).filter(|it| !it.has_float) {
         let (dst, method, [a, b]) = (it.dst, it.method, it.operands);
         format!("s{dst} = match {a}.{method}({b}) {{ Some(v) => v, None => {{ {stop} }} }};")
     } else if let Some(it) = procedure.comparison(number) {

@@ -90,8 +90,9 @@ pub(super) struct Call {
 /// Arithmetic in any of its encodings.
 pub(super) struct Calculation {
     pub dst: Slot,
-    /// A method of `Word`.
+    /// A method of `Word`, or of `Registers` if it has a float.
     pub method: String,
+    pub has_float: bool,
     /// Each is a slot's variable or a literal.
     pub operands: [String; 2],
     pub guess: Offset,
@@ -227,7 +228,13 @@ impl<'a> Procedure<'a> {
             Builtin::REMAINDER => "modulo".into(),
             Builtin(row) => format!("by_row::<{row}>"),
         };
-        Some(Calculation { dst, method, operands: [format!("s{a}"), b], guess })
+        Some(Calculation {
+            dst,
+            method,
+            has_float: operator.has_float(),
+            operands: [format!("s{a}"), b],
+            guess,
+        })
     }
 
     pub fn comparison(&self, number: Number) -> Option<Comparison> {

@@ -203,9 +203,9 @@ impl Region<'_> {
         } else if let Some(it) = procedure.calculation(number) {
             let (dst, method, operands, give_up) =
                 (it.dst, it.method, borrowed(it.operands), fallback(it.guess));
-            format!(
-                "s{dst} = match r.calculate(Word::{method}, {operands}) {{ Some(v) => v, None => {{ {give_up} }} }};"
-            )
+            let call =
+                if it.has_float { format!("{method}(") } else { format!("calculate(Word::{method}, ") };
+            format!("s{dst} = match r.{call}{operands}) {{ Some(v) => v, None => {{ {give_up} }} }};")
         } else if let Some(it) = procedure.comparison(number) {
             let (operands, give_up) = (borrowed(it.operands), fallback(it.guess));
             let (other, holds) = (go(it.other), it.holds);

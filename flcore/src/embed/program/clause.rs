@@ -109,6 +109,8 @@ impl Layer<'_> {
             View::Var(variable) => Layer::Var(variable.to_string().into()),
             View::Int(value) => Layer::Literal(Literal::Int(value)),
             View::Char(value) => Layer::Literal(Literal::Char(value)),
+            View::Float(value) => Layer::Literal(Literal::Float(value)),
+            View::Opaque(value) if let Some(value) = value.float() => Layer::Literal(Literal::Float(value)),
             View::Function => return Err("`<fn>` cannot stand in a rule".into()),
             View::Opaque(value) => {
                 return Err(format!(

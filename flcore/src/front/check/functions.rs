@@ -53,6 +53,7 @@ pub(super) fn declare<'a>(
 pub(super) fn declare_builtins(checked: &mut Checked) {
     let type_of = |scalar: &Scalar| match scalar {
         Scalar::Int => Type::Int,
+        Scalar::Float => Type::Float,
         Scalar::Char => Type::Char,
         Scalar::Bool => Type::Bool,
     };

@@ -25,7 +25,7 @@ use self::resolve::Resolver;
 use self::scope::Scope;
 use super::syntax;
 use super::syntax::ast::Item;
-use crate::ir::rules::{FunctionId, Goal, Module};
+use crate::ir::rules::{Builtin, FunctionId, Goal, Module};
 use crate::ir::types::{Origin, Type};
 use crate::source::budget::Limits;
 use crate::source::depth::{no_room, with_room};
@@ -57,6 +57,12 @@ impl Checked {
     /// The function that `name` means in the program.
     pub(crate) fn function(&self, name: &str) -> Option<FunctionId> {
         self.scope.functions.get(name).copied()
+    }
+
+    fn builtin(&self, row: Builtin) -> FunctionId {
+        let position =
+            self.module.functions.iter().position(|function| function.attributes.builtin == Some(row));
+        FunctionId::new(position.expect("the prelude has each row"))
     }
 }
 

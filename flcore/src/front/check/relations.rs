@@ -81,7 +81,7 @@ fn unstorable(signature: &Signature, declarations: &Declarations) -> Option<&'st
                         .chain(arguments.iter()),
                 );
             }
-            Type::Int | Type::Bool | Type::Char | Type::Parameter(_) => {}
+            Type::Int | Type::Float | Type::Bool | Type::Char | Type::Parameter(_) => {}
         }
     }
     None

@@ -187,6 +187,8 @@ impl TypeResolver<'_> {
             (_, _, Some(&id)) => {
                 (Type::Named(id, arguments), self.declarations.types[id.index()].generics.len())
             }
+            // It comes last, since a program may declare `extern type f64;`.
+            ("f64", ..) => (Type::Float, 0),
             _ => return self.unknown(name),
         };
         if given == wanted {
@@ -206,9 +208,8 @@ impl TypeResolver<'_> {
         let problem = Problem::new(name.span, format!("unknown type `{}`", name.text));
         let habit = match &*name.text {
             "i8" | "i16" | "i32" | "i128" | "isize" | "u8" | "u16" | "u32" | "u64" | "u128" | "usize"
-            | "int" | "Int" => "the only number type is `i64`",
-            "f32" => "the only number type is `i64`; declare `extern type f32;` to pass such values through",
-            "f64" => "the only number type is `i64`; declare `extern type f64;` to pass such values through",
+            | "int" | "Int" => "the only integer type is `i64`",
+            "f32" => "write `f64`, or declare `extern type f32;` to pass such values through",
             "str" => "write `String`",
             "Vec" | "List" => "write a list type as `[T]`",
             "Box" | "Rc" | "Arc" => "leave it out: a type may contain itself directly",

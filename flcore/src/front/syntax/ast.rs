@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::ir::builtins::Scalar;
 use crate::ir::rules::{Literal, Primitive};
 use crate::ir::types::TypeKind;
 use crate::source::Span;
@@ -197,6 +198,7 @@ pub(crate) enum ExprKind {
     Lambda(Vec<Name>, Box<Expr>),
     Not(Box<Expr>),
     Negate(Box<Expr>),
+    Cast(Box<Expr>, Scalar),
     Binary(Operator, Box<[Expr; 2]>),
     Choice(Vec<Expr>),
     If(Box<[Expr; 3]>),
@@ -294,6 +296,7 @@ impl Form for ExprKind {
             Self::Construct(_, fields) => deepest(fields.iter()),
             Self::Tuple(parts) | Self::Choice(parts) => deepest(parts),
             Self::List(items, tail) => deepest(items.iter().chain(tail.as_deref())),
+            Self::Cast(inner, _) => inner.depth(),
             Self::Field(inner, _) | Self::Lambda(_, inner) | Self::Not(inner) | Self::Negate(inner) => {
                 inner.depth()
             }

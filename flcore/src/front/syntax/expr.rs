@@ -3,6 +3,7 @@
 use super::ast::{Arm, Expr, ExprKind, Fields, Local, Name, Operator};
 use super::parser::{BRACES, PARENS, Parsed, Parser};
 use super::token::Kind;
+use crate::ir::builtins::Scalar;
 use crate::ir::rules::{Arithmetic, Comparison, Literal, Primitive};
 use crate::source::Problem;
 
@@ -69,7 +70,7 @@ impl Parser<'_> {
     /// An expression whose operators have at least the precedence `loosest`.
     fn binary(&mut self, loosest: u8, brace: Brace) -> Parsed<Expr> {
         let start = self.span();
-        let mut left = self.unary(brace)?;
+        let mut left = self.cast(brace)?;
         while let Some((found, level, grouping)) = operator(self.peek()).filter(|found| found.1 >= loosest) {
             self.bump();
             let right = match grouping {
@@ -89,10 +90,28 @@ impl Parser<'_> {
         Ok(left)
     }
 
+    /// No name can follow an operand, so `as` is a keyword only there.
+    fn cast(&mut self, brace: Brace) -> Parsed<Expr> {
+        let start = self.span();
+        let mut operand = self.unary(brace)?;
+        while self.peek() == Kind::Lower && self.written() == "as" {
+            self.bump();
+            let Some(target) =
+                [Scalar::Int, Scalar::Float, Scalar::Char].into_iter().find(|to| to.name() == self.written())
+            else {
+                let help = "the number types are `i64` and `f64`; `to_string(x)` makes text";
+                return self.fail(self.unexpected("`i64`, `f64` or `char`").help(help));
+            };
+            self.bump();
+            operand = self.node(start, ExprKind::Cast(Box::new(operand), target))?;
+        }
+        Ok(operand)
+    }
+
     fn unary(&mut self, brace: Brace) -> Parsed<Expr> {
         let form = match self.peek() {
             Kind::Bang => ExprKind::Not,
-            Kind::Minus if !matches!(self.token(1).kind, Kind::Int(_)) => ExprKind::Negate,
+            Kind::Minus if !matches!(self.token(1).kind, Kind::Int(_) | Kind::Float(_)) => ExprKind::Negate,
             _ => return self.postfix(brace),
         };
         let start = self.bump();
@@ -140,7 +159,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed<ExprKind> {
         let kind = match self.peek() {
             Kind::Lower => return Ok(ExprKind::Name(self.name().text)),
-            Kind::Int(_) | Kind::Minus => return self.integer().map(ExprKind::Literal),
+            Kind::Int(_) | Kind::Float(_) | Kind::Minus => return self.number().map(ExprKind::Literal),
             Kind::Underscore => ExprKind::Fresh,
             Kind::Char(value) => ExprKind::Literal(Literal::Char(value)),
             Kind::Text(index) => ExprKind::Text(self.tokens.texts[index].clone()),

@@ -3,13 +3,22 @@
 use unicode_ident::is_xid_continue;
 
 use super::MOST_PROBLEMS;
-use super::lexer::Lexer;
+use super::lexer::{Lexer, starts_name};
 use super::token::Kind;
-use crate::source::Problem;
 use crate::source::characters::{decomposed, is_curly_quote};
+use crate::source::{Problem, Span};
+use crate::term::Float;
+
+fn bad_suffix(suffix: &str, span: Span) -> Problem {
+    Problem::new(span, format!("a number cannot end in `{suffix}`"))
+        .help("the number types are `i64` and `f64`, and they need no suffix")
+}
 
 impl Lexer<'_> {
     pub(super) fn number(&mut self) -> Kind {
+        if let Some(float) = self.float() {
+            return float;
+        }
         let start = self.position;
         let word = self.take_while(is_xid_continue);
         let (radix, body) = match word.split_at_checked(2) {
@@ -20,17 +29,9 @@ impl Lexer<'_> {
         };
         let length = body.find(|next: char| next != '_' && !next.is_digit(radix)).unwrap_or(body.len());
         let (digits, suffix) = body.split_at(length);
-        let has_fraction = matches!(self.rest().as_bytes(), [b'.', b'0'..=b'9', ..]);
-        if has_fraction {
-            self.position += 1;
-            self.take_while(is_xid_continue);
-        }
         let mut digits = digits.chars().filter_map(|digit| digit.to_digit(radix)).peekable();
         let span = self.span_from(start);
-        let problem = if has_fraction || matches!(suffix, "f32" | "f64") {
-            Problem::new(span, "there are no floating-point numbers: the only number type is `i64`")
-                .help("scale it to a whole number, or pass it through the rules as an `extern type`")
-        } else if suffix.starts_with(|next: char| next.is_ascii_digit()) {
+        let problem = if suffix.starts_with(|next: char| next.is_ascii_digit()) {
             Problem::new(span, format!("`{}` is not a digit in base {radix}", &suffix[..1]))
         } else if digits.peek().is_none() {
             Problem::new(span, "this number has no digits")
@@ -39,10 +40,36 @@ impl Lexer<'_> {
                 |value: u64, digit| value.saturating_mul(radix.into()).saturating_add(u64::from(digit));
             return Kind::Int(digits.fold(0, append));
         } else {
-            Problem::new(span, format!("a number cannot end in `{suffix}`"))
-                .help("the only number type is `i64`, and it needs no suffix")
+            bad_suffix(suffix, span)
         };
         self.invalid(problem)
+    }
+
+    /// Reads a number that has a point, an exponent or a float's suffix. After a dot it is a field instead.
+    fn float(&mut self) -> Option<Kind> {
+        let (start, text) = (self.position, self.rest());
+        let digits =
+            |from: usize| from + text[from..].bytes().take_while(|b| matches!(b, b'0'..=b'9' | b'_')).count();
+        let whole = digits(0);
+        let mut end = match text[whole..].strip_prefix('.') {
+            Some(after) if !after.starts_with(|next| next == '.' || starts_name(next)) => digits(whole + 1),
+            _ => whole,
+        };
+        end = match text.as_bytes()[end..] {
+            [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(end + 2),
+            _ => end,
+        };
+        let is_field = self.tokens.list.last().is_some_and(|last| last.kind == Kind::Dot);
+        if is_field || end == whole && !text[end..].starts_with("f64") {
+            return None;
+        }
+        self.position += end;
+        let (suffix, span) = (self.take_while(is_xid_continue), self.span_from(start));
+        Some(match text[..end].replace('_', "").parse::<f64>() {
+            _ if !matches!(suffix, "" | "f64") => self.invalid(bad_suffix(suffix, span)),
+            Ok(value) if value.is_finite() => Kind::Float(Float::new(value)),
+            _ => self.invalid(Problem::new(span, "this number does not fit in an `f64`")),
+        })
     }
 
     pub(super) fn character(&mut self) -> Kind {

@@ -7,6 +7,7 @@ use super::parser::{BRACES, PARENS, Parsed, Parser};
 use super::token::Kind;
 use crate::ir::rules::Literal;
 use crate::source::{MAX_DEPTH, Problem};
+use crate::term::Float;
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
@@ -43,7 +44,7 @@ impl Parser<'_> {
                 return self.fail(Problem::new(self.span(), message).help(help));
             }
             Kind::Lower => return Ok(PatternKind::Var(self.name().text)),
-            Kind::Int(_) | Kind::Minus => return self.integer().map(PatternKind::Literal),
+            Kind::Int(_) | Kind::Float(_) | Kind::Minus => return self.number().map(PatternKind::Literal),
             Kind::Underscore => PatternKind::Wildcard,
             Kind::Char(value) => PatternKind::Literal(Literal::Char(value)),
             Kind::Text(index) => PatternKind::Text(self.tokens.texts[index].clone()),
@@ -104,9 +105,13 @@ impl Parser<'_> {
     }
 
     /// A number with its sign.
-    pub(super) fn integer(&mut self) -> Parsed<Literal> {
+    pub(super) fn number(&mut self) -> Parsed<Literal> {
         let start = self.span();
         let sign = if self.eat(Kind::Minus) { -1 } else { 1 };
+        if let Kind::Float(magnitude) = self.peek() {
+            self.bump();
+            return Ok(Literal::Float(Float::new(magnitude.get().copysign(sign as f64))));
+        }
         let Kind::Int(magnitude) = self.peek() else { return self.expected("a number") };
         self.bump();
         Ok(Literal::Int(i64::try_from(sign * i128::from(magnitude)).unwrap_or_else(|_| {

@@ -124,8 +124,7 @@ fn text_is_as_in_rust() {
 
 #[test]
 fn a_bad_token_is_reported_once() {
-    let numbers =
-        ["1.5", "2f64", "1u8", "0b12", "0x", "1é", "-9223372036854775809", "99999999999999999999999"];
+    let numbers = ["2f32", "1u8", "0b12", "0x", "1é", "-9223372036854775809", "99999999999999999999999"];
     for token in numbers.into_iter().chain(["''", "'''", "'ab'", "'a", "@", "$$", "\u{200b}", "\0"]) {
         assert_eq!(culprits(&format!("f() => {token};\ng() => 'x';")), [token]);
     }

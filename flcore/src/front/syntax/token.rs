@@ -1,6 +1,7 @@
 //! The tokens of the language: those of Rust that it uses.
 
 use crate::source::Span;
+use crate::term::Float;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
@@ -16,6 +17,7 @@ pub(super) enum Kind {
     Upper,
     /// Saturated: whether it is in range depends on its sign, which only the parser knows.
     Int(u64),
+    Float(Float),
     Char(char),
     /// An index into [`Tokens::texts`].
     Text(usize),

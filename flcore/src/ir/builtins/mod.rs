@@ -7,22 +7,32 @@ mod operators;
 
 use std::fmt;
 
-use RuntimeErrorKind::{DivisionByZero, OutOfRange, Overflow};
-use Scalar::{Bool, Char, Int};
+use RuntimeErrorKind::{DivisionByZero, NoSuchChar, OutOfRange, Overflow};
+use Scalar::{Bool, Char, Float, Int};
 pub use operators::{Arithmetic, Comparison, Primitive};
+
+use crate::term;
 
 /// A function that is computed, rather than defined by rules. It evaluates its one or two arguments from
 /// the left, and then waits until they are known.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Builtin(pub(crate) u8);
 
-/// The type of an argument or a result. A row sees a character as its code point, and a `bool` as 0 or 1.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The type of an argument or a result. A row sees a character as its code point, a `bool` as 0 or 1, and a
+/// float as its [code](term::Float::code).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scalar {
     Int,
+    Float,
     Char,
     /// Only of results.
     Bool,
+}
+
+impl Scalar {
+    pub fn name(self) -> &'static str {
+        ["i64", "f64", "char", "bool"][self as usize]
+    }
 }
 
 type Computed = Result<i64, RuntimeErrorKind>;
@@ -30,13 +40,18 @@ type Computed = Result<i64, RuntimeErrorKind>;
 /// A function of one parameter is given its argument twice.
 struct Row(&'static str, &'static [Scalar], Scalar, fn(i64, i64) -> Computed);
 
-/// The first rows are the operators, in the order of [`Arithmetic`].
+/// The first rows are the operators, in the order of [`Arithmetic`], on `i64` and then on `f64`.
 const TABLE: &[Row] = &[
     Row("+", &[Int, Int], Int, |a, b| a.checked_add(b).ok_or(Overflow)),
     Row("-", &[Int, Int], Int, |a, b| a.checked_sub(b).ok_or(Overflow)),
     Row("*", &[Int, Int], Int, |a, b| a.checked_mul(b).ok_or(Overflow)),
     Row("/", &[Int, Int], Int, |a, b| a.checked_div(divisor(b)?).ok_or(Overflow)),
     Row("%", &[Int, Int], Int, |a, b| a.checked_rem(divisor(b)?).ok_or(Overflow)),
+    Row("Float::add", &[Float, Float], Float, |a, b| code(float(a) + float(b))),
+    Row("Float::sub", &[Float, Float], Float, |a, b| code(float(a) - float(b))),
+    Row("Float::mul", &[Float, Float], Float, |a, b| code(float(a) * float(b))),
+    Row("Float::div", &[Float, Float], Float, |a, b| code(float(a) / float(b))),
+    Row("Float::rem", &[Float, Float], Float, |a, b| code(float(a) % float(b))),
     Row("pow", &[Int, Int], Int, |a, b| a.checked_pow(exponent(b)?).ok_or(Overflow)),
     Row("rem_euclid", &[Int, Int], Int, |a, b| a.checked_rem_euclid(divisor(b)?).ok_or(Overflow)),
     Row("bit_and", &[Int, Int], Int, |a, b| Ok(a & b)),
@@ -47,7 +62,33 @@ const TABLE: &[Row] = &[
     Row("is_digit", &[Char], Bool, |c, _| is(c, |c| c.is_ascii_digit())),
     Row("is_alphabetic", &[Char], Bool, |c, _| is(c, char::is_alphabetic)),
     Row("is_whitespace", &[Char], Bool, |c, _| is(c, char::is_whitespace)),
+    Row("sqrt", &[Float], Float, |x, _| code(float(x).sqrt())),
+    Row("floor", &[Float], Float, |x, _| code(float(x).floor())),
+    Row("ceil", &[Float], Float, |x, _| code(float(x).ceil())),
+    Row("round", &[Float], Float, |x, _| code(float(x).round())),
+    Row("exp", &[Float], Float, |x, _| code(float(x).exp())),
+    Row("ln", &[Float], Float, |x, _| code(float(x).ln())),
+    // The casts. The first to each type is the one for an operand of which inference knows nothing.
+    Row("Cast::char_to_i64", &[Char], Int, |c, _| Ok(c)),
+    Row("Cast::f64_to_i64", &[Float], Int, |x, _| Ok(float(x) as i64)),
+    Row("Cast::i64_to_i64", &[Int], Int, |n, _| Ok(n)),
+    Row("Cast::i64_to_f64", &[Int], Float, |n, _| code(n as f64)),
+    Row("Cast::f64_to_f64", &[Float], Float, |x, _| Ok(x)),
+    Row("Cast::i64_to_char", &[Int], Char, |n, _| {
+        u32::try_from(n).ok().and_then(char::from_u32).map(|_| n).ok_or(NoSuchChar)
+    }),
+    Row("Cast::char_to_char", &[Char], Char, |c, _| Ok(c)),
 ];
+
+#[inline]
+fn float(code: i64) -> f64 {
+    term::Float::from_code(code).get()
+}
+
+#[inline]
+fn code(value: f64) -> Computed {
+    Ok(term::Float::new(value).code())
+}
 
 #[inline]
 fn divisor(number: i64) -> Computed {
@@ -74,6 +115,19 @@ impl Builtin {
     /// The rows that programs call by name.
     pub(crate) fn named() -> impl Iterator<Item = Self> {
         (0..TABLE.len() as u8).map(Self).filter(|row| Primitive::with_sign(row.name()).is_none())
+    }
+
+    /// The rows that `as` stands for.
+    pub(crate) fn casts_to(target: Scalar) -> impl Iterator<Item = Self> {
+        Self::named().filter(move |row| row.is_cast() && row.result() == target)
+    }
+
+    pub(crate) fn has_float(self) -> bool {
+        self.result() == Float || self.parameters().contains(&Float)
+    }
+
+    pub(crate) fn is_cast(self) -> bool {
+        self.name().starts_with("Cast::")
     }
 
     /// The name of the function, or the sign of the operator.
@@ -148,9 +202,16 @@ pub enum RuntimeErrorKind {
     /// A branch inside a tabled call waits for a logic variable that nothing binds.
     #[error("a branch of a tabled call is suspended")]
     TableSuspended,
+    /// `as char` got a number that is not a Unicode scalar value.
+    #[error("there is no `char` with this number")]
+    NoSuchChar,
 }
 
 #[test]
 fn each_row_has_a_shape_that_instructions_can_hold() {
-    assert!(TABLE.iter().all(|row| matches!(row.1, [Int | Char] | [Int | Char, Int | Char])));
+    assert!(
+        TABLE
+            .iter()
+            .all(|row| matches!(row.1, [Int | Float | Char] | [Int | Float | Char, Int | Float | Char]))
+    );
 }

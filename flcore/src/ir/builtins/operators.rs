@@ -16,9 +16,11 @@ pub enum Primitive {
     Unify,
     /// `&`.
     Concurrent,
+    /// `+`, `-`, `*`, `/` or `%` on `f64`.
+    Float(Arithmetic),
 }
 
-/// An operator on `i64`.
+/// An operator on numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
     /// `+`.
@@ -75,7 +77,17 @@ impl Primitive {
     }
 
     pub(crate) fn sign(self) -> &'static str {
-        SIGNS.iter().find(|row| row.1 == self).expect("each operator has a sign").0
+        let written = if let Self::Float(operator) = self { Self::Arithmetic(operator) } else { self };
+        SIGNS.iter().find(|row| row.1 == written).expect("each operator has a sign").0
+    }
+
+    /// What computes it, if it is arithmetic.
+    pub const fn builtin(self) -> Option<Builtin> {
+        match self {
+            Self::Arithmetic(operator) => Some(Builtin::of(operator)),
+            Self::Float(operator) => Some(Builtin(Builtin::REMAINDER.0 + 1 + operator as u8)),
+            _ => None,
+        }
     }
 }
 

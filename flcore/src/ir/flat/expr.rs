@@ -4,6 +4,7 @@ use super::{FunctionId, Literal, Primitive, VarId};
 use crate::ir::builtins::{Builtin, RuntimeErrorKind, Scalar};
 use crate::ir::rules::Packed;
 use crate::ir::types::ConstructorId;
+use crate::term::Float;
 
 /// A flat expression. Arguments, fields and `let`s are shared, and lazy unless a
 /// [function](super::Attributes::strict) or a [type](crate::types::TypeDeclaration::strict) is strict.
@@ -111,12 +112,14 @@ impl Builtin {
         }
         let read = |argument, wanted| match (argument, wanted) {
             (Literal::Int(number), Scalar::Int) => Some(number),
+            (Literal::Float(number), Scalar::Float) => Some(number.code()),
             (Literal::Char(character), Scalar::Char) => Some(u32::from(character).into()),
             _ => None,
         };
         let value = self.compute([arguments[0], arguments[arguments.len() - 1]], read)?;
         Ok(match self.result() {
             Scalar::Int => Expr::Literal(Literal::Int(value)),
+            Scalar::Float => Expr::Literal(Literal::Float(Float::from_code(value))),
             Scalar::Char => Expr::Literal(Literal::Char(char::from_u32(value as u32).unwrap_or_default())),
             Scalar::Bool => Expr::boolean(value != 0),
         })

@@ -11,6 +11,7 @@ pub(crate) use self::text::Packed;
 pub use super::builtins::{Arithmetic, Builtin, Comparison, Primitive};
 use super::types::{ConstructorId, Declarations, Origin, Signature, Type, index_type};
 use crate::source::Span;
+use crate::term::{Float, Term};
 
 index_type! {
     /// An index into a module's functions. Rules and the flat form number them alike.
@@ -165,6 +166,30 @@ pub enum Literal {
     Int(i64),
     /// A `char`.
     Char(char),
+    /// An `f64`. A pattern never has `-0.0`.
+    Float(Float),
+}
+
+impl Literal {
+    /// How the rules compare it with another of its type. Unlike [`Ord`], they take `-0.0` for `0.0`.
+    pub fn compare(self, other: Self) -> std::cmp::Ordering {
+        self.ranked().cmp(&other.ranked())
+    }
+
+    /// The one that stands for all that are equal to it in rules.
+    pub(crate) fn ranked(self) -> Self {
+        if let Self::Float(value) = self { Self::Float(Float::from_code(value.rank())) } else { self }
+    }
+}
+
+impl From<Literal> for Term {
+    fn from(literal: Literal) -> Self {
+        match literal {
+            Literal::Int(value) => Self::int(value),
+            Literal::Char(value) => Self::char(value),
+            Literal::Float(value) => Self::float(value.get()),
+        }
+    }
 }
 
 /// A pattern and its place.

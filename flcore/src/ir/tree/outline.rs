@@ -1,7 +1,6 @@
 //! The nodes of a tree with their patterns, from which it is printed or drawn.
 
 use super::{DefinitionalTree, Head};
-use crate::ir::rules::Literal;
 use crate::ir::types::{ConstructorId, Declarations};
 use crate::term::{Symbol, Term, Var};
 
@@ -33,8 +32,7 @@ pub fn outline<'t>(
             DefinitionalTree::Branch(position, subtrees) => {
                 pending.extend(subtrees.iter().rev().map(|(head, subtree)| {
                     let part = match *head {
-                        Head::Literal(Literal::Int(number)) => Term::int(number),
-                        Head::Literal(Literal::Char(character)) => Term::char(character),
+                        Head::Literal(literal) => literal.into(),
                         Head::Constructor(id, arity) => Term::app(symbol(id), variables(used, arity)),
                     };
                     let call =

@@ -48,6 +48,7 @@ impl<'a> Written<'a> {
         match ty {
             Type::Int => "i64",
             Type::Bool => "bool",
+            Type::Float => "f64",
             Type::Char => "char",
             Type::List(item) if matches!(**item, Type::Char) => "String",
             Type::List(item) => {

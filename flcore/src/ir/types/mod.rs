@@ -80,13 +80,15 @@ pub enum Type {
     Named(TypeId, Arc<[Type]>),
     /// A type parameter of the enclosing declaration or signature, by position.
     Parameter(u32),
+    /// `f64`.
+    Float,
 }
 
 impl Type {
     /// How many levels it has.
     pub(crate) fn depth(&self) -> usize {
         crate::source::preorder::depth(self, |ty, visit| match ty {
-            Self::Int | Self::Bool | Self::Char | Self::Parameter(_) => {}
+            Self::Int | Self::Float | Self::Bool | Self::Char | Self::Parameter(_) => {}
             Self::List(item) => visit(item),
             Self::Tuple(parts) | Self::Named(_, parts) => parts.iter().for_each(visit),
             Self::Function(parameters, result) => parameters.iter().chain([&**result]).for_each(visit),

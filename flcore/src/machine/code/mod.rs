@@ -17,6 +17,7 @@ use super::control::index::Index;
 use super::memory::word::{Word, tag};
 use super::run::native::Chunk;
 use crate::ir::rules::{Builtin, Comparison};
+use crate::term::Float;
 
 /// An index into a stack frame.
 pub(crate) type Slot = u16;
@@ -409,6 +410,7 @@ pub(crate) enum Shape {
     /// An atom, or a constructor without its address.
     Word(Word),
     Big(i64),
+    Float(Float),
 }
 
 /// Evaluated data outside any heap, with addresses counted from 1.

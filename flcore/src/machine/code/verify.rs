@@ -12,7 +12,7 @@ use super::{
     Image, Instruction, NARROW_FRAME, NO_SLOT, Offset, Op, Pc, Segment, Shape, Slot, SlotSet, routines,
 };
 use crate::machine::LINK_SIZE;
-use crate::machine::memory::word::{Kind, Word, tag};
+use crate::machine::memory::word::{Word, tag};
 
 /// An instruction that breaks a rule.
 #[derive(Debug, PartialEq, Eq)]
@@ -231,7 +231,7 @@ impl<'a> Procedure<'a> {
 /// Each word is an atom, or points to a node within the image.
 fn check_image(image: &Image) -> Verdict {
     let is_sound = |word: &Word| {
-        let is_node = word.tag() == tag::CONSTRUCTOR || word.is(Kind::Big) && word.size() == 2;
+        let is_node = word.tag() == tag::CONSTRUCTOR || word.is_boxed() && word.size() == 2;
         word.is_atom()
             || is_node && word.address() != 0 && word.address() - 1 + word.field_count() <= image.words.len()
     };

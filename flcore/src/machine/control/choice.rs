@@ -186,6 +186,7 @@ impl Machine {
             });
             let value = match shape {
                 Shape::Big(value) => self.heap.integer(value),
+                Shape::Float(value) => self.heap.float(value),
                 Shape::Word(word) => self.with_fresh_fields(word),
             };
             self.bind(variable, value);

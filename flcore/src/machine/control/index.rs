@@ -221,6 +221,7 @@ impl Index {
         let key = |shape: &Shape| match *shape {
             Shape::Word(word) => Registers::key(word).unwrap_or_default(),
             Shape::Big(value) => value,
+            Shape::Float(value) => value.rank(),
         };
         let numbers: HashMap<i64, u32> = shapes.iter().map(key).zip(0..).collect();
         let mut reader = Reader::default();

@@ -11,7 +11,7 @@ use crate::convert::ConvertError;
 use crate::ir::types::{ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Detached, HostValue, MOST_WORDS};
-use crate::term::{BuiltIn, Symbol, Term, Var, View};
+use crate::term::{BuiltIn, Float, Symbol, Term, Var, View};
 
 /// Room for up to this many words is made before a value is walked. A larger one may be mostly shared.
 const FIRST_WORDS: usize = 256;
@@ -119,6 +119,8 @@ impl Encoder {
         match (term.view(), self.types.resolve(ty).1) {
             (View::Int(value), Form::Int) => Some(integer(&mut self.data, value)),
             (View::Char(value), Form::Char) => Some(Word::char(value)),
+            (View::Float(value), Form::Float) => Some(float(&mut self.data, value)),
+            (View::Opaque(value), Form::Float) => Some(float(&mut self.data, value.float()?)),
             _ => None,
         }
     }
@@ -224,6 +226,7 @@ impl Encoder {
         let types = &interface.declarations.types;
         let form = match term.view() {
             View::Int(_) => Form::Int,
+            View::Float(_) => Form::Float,
             View::Char(_) => Form::Char,
             View::Var(_) | View::Function => Form::Function,
             View::Opaque(value) => {
@@ -263,6 +266,10 @@ impl Open<'_> {
 
 fn integer(data: &mut Detached, value: i64) -> Word {
     Word::small(value).unwrap_or_else(|| data.image.put(Word::object(Kind::Big, 2), &Word::halves(value)))
+}
+
+fn float(data: &mut Detached, value: Float) -> Word {
+    data.image.put(Word::object(Kind::Float, 2), &Word::halves(value.code()))
 }
 
 fn opaque_name<'a>(interface: &'a Interface, form: &'a Form) -> Option<&'a str> {

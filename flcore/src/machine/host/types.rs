@@ -13,6 +13,7 @@ pub(crate) struct Ty(u32);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Form {
     Int,
+    Float,
     Bool,
     Char,
     Function,
@@ -26,7 +27,7 @@ pub(super) enum Form {
 }
 
 /// The forms without parts, which have the first indices.
-static SIMPLE: [Form; 4] = [Form::Int, Form::Bool, Form::Char, Form::Function];
+static SIMPLE: [Form; 5] = [Form::Int, Form::Float, Form::Bool, Form::Char, Form::Function];
 
 /// Each form once, so that a recursive type has the same index at every level.
 #[derive(Clone, Debug, Default)]
@@ -95,6 +96,7 @@ impl Types {
             let parts: Box<[Ty]> = done.drain(done.len() - parts.len()..).collect();
             let form = match declared {
                 Type::Int => Form::Int,
+                Type::Float => Form::Float,
                 Type::Bool => Form::Bool,
                 Type::Char => Form::Char,
                 Type::Function(..) => Form::Function,
@@ -125,6 +127,7 @@ impl Types {
             _ if depth > 3 => "_".into(),
             Form::Unknown(_) => "_".into(),
             Form::Int => "i64".into(),
+            Form::Float => "f64".into(),
             Form::Bool => "bool".into(),
             Form::Char => "char".into(),
             Form::Function => "fn(..)".into(),

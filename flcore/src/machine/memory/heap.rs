@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::word::{Address, Kind, Word, tag};
 use super::words::Words;
 use crate::machine::checks::check;
+use crate::term::Float;
 
 /// Words kept free past the allocation limit, so that an instruction may allocate a small object after
 /// one comparison, and may read or write a fixed number of words whatever the object's size.
@@ -110,8 +111,21 @@ impl Heap {
         if word.is_small() {
             Some(word.as_small())
         } else {
-            word.is(Kind::Big).then(|| self.field(word, 0).as_small() << 32 | self.field(word, 1).as_small())
+            word.is(Kind::Big).then(|| Word::whole(self.field(word, 0), self.field(word, 1)))
         }
+    }
+
+    pub fn float(&mut self, value: Float) -> Word {
+        self.object(Kind::Float, Word::halves(value.code()))
+    }
+
+    pub fn as_float(&self, word: Word) -> Option<Float> {
+        word.is(Kind::Float).then(|| Float::from_code(Word::whole(self.field(word, 0), self.field(word, 1))))
+    }
+
+    /// An integer that compares as the number does with others of its type.
+    pub fn rank(&self, word: Word) -> Option<i64> {
+        self.as_integer(word).or_else(|| self.as_float(word).map(Float::rank))
     }
 
     #[inline(always)]

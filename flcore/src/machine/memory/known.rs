@@ -170,7 +170,7 @@ impl Machine {
                 open.push((word, 0));
                 visited += 1;
                 tainted = if is_node { tainted } else { open.len() };
-            } else if !word.is_atom() && !word.is(Kind::Big) {
+            } else if !word.is_atom() && !word.is_boxed() {
                 tainted = open.len();
             }
             word = loop {

@@ -275,6 +275,7 @@ impl Machine {
                 HostValue::Opaque(value) => Term::opaque(Opaque::clone(value)),
                 HostValue::Stream(_) => unreachable!("only thunks and frames refer to streams"),
             },
+            _ if let Some(value) = self.heap.as_float(word) => Term::float(value.get()),
             _ if word.is(Kind::Closure) => Term::function(),
             _ => Term::int(self.heap.as_integer(word).expect("all other data is a number")),
         }

@@ -46,6 +46,8 @@ pub(crate) mod tag {
 pub(crate) enum Kind {
     /// An integer of more than 63 bits: `[high half, low half]`.
     Big,
+    /// An `f64`: the halves of its [code](crate::term::Float::code).
+    Float,
     /// `[code, captured..]`.
     Closure,
     /// A saved stack frame: `[next, code, contents, live slots..]`.
@@ -116,9 +118,21 @@ impl Word {
         Self((size as u64) << 8 | (kind as u64) << 4 | tag::OBJECT)
     }
 
-    /// The two fields of a [`Kind::Big`].
+    /// The two fields of a [`Kind::Big`] or a [`Kind::Float`].
     pub const fn halves(value: i64) -> [Self; 2] {
         [Self(((value >> 32) << 1) as u64), Self((value as u32 as u64) << 1)]
+    }
+
+    /// The inverse of [`Self::halves`].
+    #[inline(always)]
+    pub(crate) const fn whole(high: Self, low: Self) -> i64 {
+        high.as_small() << 32 | low.as_small()
+    }
+
+    /// Whether it is a large integer or a float.
+    #[inline(always)]
+    pub(crate) const fn is_boxed(self) -> bool {
+        self.is(Kind::Big) || self.is(Kind::Float)
     }
 
     /// The same shape at another address.

@@ -90,6 +90,7 @@ impl Machine {
                 piece.chars().rev().fold(rest, |rest, item| heap.cons(Word::char(item), rest))
             }
             Node::Big(number) => heap.integer(number),
+            Node::Float(number) => heap.float(number),
             Node::Constructor(shape, fields) => {
                 words.clear();
                 for (index, field) in fields.iter().enumerate() {

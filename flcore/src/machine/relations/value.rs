@@ -10,8 +10,8 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use crate::ir::rules::FunctionId;
-use crate::machine::memory::word::{Word, tag};
-use crate::term::{Symbol, Term, Var};
+use crate::machine::memory::word::{Kind, Word, tag};
+use crate::term::{Float, Symbol, Term, Var};
 
 /// The characters in each piece of a text but the first.
 const PIECE: usize = 64;
@@ -35,6 +35,7 @@ mod kind {
     pub const BIG: u8 = 2;
     pub const CONSTRUCTOR: u8 = 3;
     pub const CALL: u8 = 4;
+    pub const FLOAT: u8 = 5;
 }
 
 impl Value {
@@ -109,6 +110,7 @@ pub(super) enum Node<'a> {
     /// Characters, and the rest of the text.
     Text(&'a str, Value),
     Big(i64),
+    Float(Float),
     /// Its shape.
     Constructor(Word, Fields<'a>),
     /// What a table is the answer to.
@@ -135,10 +137,12 @@ pub(super) trait Nodes {
     fn node(&self, value: Value) -> Node<'_> {
         let bytes = self.bytes(value);
         let head = || u32::from_le_bytes([bytes[1], bytes[2], bytes[3], bytes[4]]);
+        let number = || i64::from_le_bytes(bytes[1..].as_chunks().0[0]);
         match bytes[0] {
             kind::CONSTRUCTOR => Node::Constructor(Word(head().into()), fields(bytes)),
             kind::CALL => Node::Call(FunctionId::new(head() as usize), fields(bytes)),
-            kind::BIG => Node::Big(i64::from_le_bytes(bytes[1..].as_chunks().0[0])),
+            kind::BIG => Node::Big(number()),
+            kind::FLOAT => Node::Float(Float::from_code(number())),
             _ => {
                 let text = str::from_utf8(&bytes[field_bytes(bytes).end..]).expect("a piece is made of text");
                 Node::Text(text, fields(bytes).iter().next().unwrap_or(Value::NIL))
@@ -153,6 +157,7 @@ pub(super) trait Nodes {
             None if Word(value.0).is_small() => ((1, Word(value.0).as_small()), None),
             None => ((1, value.0 as i64), None),
             Some(Node::Big(number)) => ((1, number), None),
+            Some(Node::Float(number)) => ((1, number.rank()), None),
             Some(Node::Text(..) | Node::Call(..)) => ((2, 0), None),
             Some(Node::Constructor(shape, fields)) => ((1, shape.0 as i64), Some(fields)),
         };
@@ -239,6 +244,7 @@ pub(super) trait Nodes {
         self.fold(root, &mut done, |value, done| match self.node(value) {
             Node::Text(piece, rest) => Term::list_with_tail(piece.chars().map(Term::char), part(rest, done)),
             Node::Big(number) => Term::int(number),
+            Node::Float(number) => Term::float(number.get()),
             Node::Constructor(shape, fields) => Term::app(
                 &symbols[shape.constructor_id().index()],
                 fields.iter().map(|field| part(field, done)),
@@ -286,8 +292,14 @@ impl Maker {
         self.make(to, (kind::CALL, function.index() as u32), arguments, flag::LOCAL)
     }
 
-    pub fn big(&mut self, to: &mut impl Intern, number: i64) -> Value {
-        let mut node = [kind::BIG; 9];
+    /// That of a boxed number, whose halves hold `code`. Since `-0.0` equals `0.0`, it becomes that.
+    pub fn boxed(&mut self, to: &mut impl Intern, shape: Word, code: i64) -> Value {
+        let (kind, number) = if shape.is(Kind::Big) {
+            (kind::BIG, code)
+        } else {
+            (kind::FLOAT, Float::from_code(code).rank())
+        };
+        let mut node = [kind; 9];
         node[1..].copy_from_slice(&number.to_le_bytes());
         to.intern(&node, 0)
     }

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use super::value::{Intern, Maker, Node, Value};
 use crate::machine::code::routines;
 use crate::machine::memory::heap::Heap;
-use crate::machine::memory::word::{Address, Kind, Word, tag};
+use crate::machine::memory::word::{Address, Word, tag};
 
 /// A walk that has made this many nodes starts to remember them, in case they are shared.
 const FEW: usize = 256;
@@ -187,9 +187,8 @@ impl Walk {
             }
             word
         };
-        if node.is(Kind::Big) {
-            let number = field(node, 0).as_small() << 32 | field(node, 1).as_small();
-            self.values.push(self.maker.big(to, number));
+        if node.is_boxed() {
+            self.values.push(self.maker.boxed(to, node, Word::whole(field(node, 0), field(node, 1))));
         } else if node.tag() != tag::CONSTRUCTOR {
             return Err(Obstacle::Incomparable);
         } else if let Some(&value) = self.made.get(&node.address()) {

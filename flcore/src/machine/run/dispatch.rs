@@ -367,13 +367,19 @@ impl Registers<'_> {
                                 compute!(dst, result, guess, a, b)
                             }
                             Op::Builtin { operator, dst, a, b, guess } => {
-                                compute!(dst, self.slot(a).by_any_row(self.slot(b), operator), guess, a, b)
+                                compute!(
+                                    dst,
+                                    self.by_any_row(operator, self.slot(a), self.slot(b)),
+                                    guess,
+                                    a,
+                                    b
+                                )
                             }
                             Op::Compare { holds, a, b, other, guess, .. } => {
                                 let (left, right) = (self.slot(a), self.slot(b));
                                 if !left.orders_with(right) {
                                     if left.tag() == right.tag()
-                                        && (left.tag() == tag::CONSTRUCTOR || self.machine.relating.is_some())
+                                        && (!left.is_reference() || self.machine.relating.is_some())
                                         && let Some(ordering) = self.order(left, right, holds.is_equality())
                                     {
                                         goto!(if holds.admits(ordering) { 1 } else { other })

@@ -4,6 +4,7 @@ use crate::ir::builtins::{Builtin, Scalar};
 use crate::machine::code::{Image, NO_SLOT, Offset, Op, Pc, Purpose, Relation, Runtime, Slot};
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Fault, Machine, Step};
+use crate::term::Float;
 
 impl Machine {
     /// Runs the current instruction, on which the inner loop has given up.
@@ -35,7 +36,7 @@ impl Machine {
             Op::Probe { purpose, src, site, stuck, fails } => self.probe(src, purpose, site, [stuck, fails]),
             Op::Ripen { src, .. } => self.ripen(self.slot(src)),
             Op::Switch { src, other, ref table } => {
-                let target = self.heap.as_integer(self.slot(src)).and_then(|key| table.get(key));
+                let target = self.heap.rank(self.slot(src)).and_then(|key| table.get(key));
                 self.jump(target.unwrap_or(other))
             }
             Op::Apply { dst, function, ref args } => {
@@ -179,10 +180,16 @@ impl Machine {
     }
 
     fn compute(&mut self, operator: Builtin, dst: Slot, a: Word, b: Word) -> Step {
-        let read =
-            |word: Word, of| if of == Scalar::Int { self.heap.as_integer(word) } else { word.as_scalar(of) };
+        let read = |word: Word, of| match of {
+            Scalar::Int => self.heap.as_integer(word),
+            Scalar::Float => self.heap.as_float(word).map(Float::code),
+            _ => word.as_scalar(of),
+        };
         let value = operator.compute([a, b], read).map_err(|kind| self.raise(Fault::Plain(kind)))?;
-        let result = Word::scalar(value, operator.result()).unwrap_or_else(|| self.heap.integer(value));
+        let result = match operator.result() {
+            Scalar::Float => self.heap.float(Float::from_code(value)),
+            of => Word::scalar(value, of).unwrap_or_else(|| self.heap.integer(value)),
+        };
         self.deliver(dst, result)
     }
 

@@ -9,8 +9,9 @@ use super::{Fields, NODES_PER_STEP};
 use crate::machine::Machine;
 use crate::machine::memory::heap::{Heap, TrailEntry};
 use crate::machine::memory::known::{Known, LONG_WALK};
-use crate::machine::memory::word::{Word, tag};
+use crate::machine::memory::word::{Kind, Word, tag};
 use crate::machine::memory::words::Words;
+use crate::term::Float;
 
 /// The longest chain that unification follows here. Beyond it, sharing and polls need looking after.
 const LONGEST_CHAIN: usize = 1 << 16;
@@ -60,11 +61,16 @@ fn resolved(heap: &Words, mut word: Word) -> Word {
     word
 }
 
-/// Orders atoms, and short chains of constructors in which only the last field is not an atom, such as text.
+/// Orders atoms, floats, and short chains of constructors in which only the last field is not an atom, such as text.
 #[inline(never)]
 pub(in crate::machine) fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> Option<Ordering> {
     let resolve = |word: Word| resolved(heap, word);
-    let by_value = |a: Word, b: Word| a.orders_with(b).then(|| (a.0 as i64).cmp(&(b.0 as i64)));
+    let rank =
+        |float: Word| Float::from_code(Word::whole(heap[float.address()], heap[float.address() + 1])).rank();
+    let by_value = |a: Word, b: Word| match a.orders_with(b) {
+        true => Some((a.0 as i64).cmp(&(b.0 as i64))),
+        false => (a.is(Kind::Float) && b.is(Kind::Float)).then(|| rank(a).cmp(&rank(b))),
+    };
     for _ in 0..LONG_WALK {
         (a, b) = (resolve(a), resolve(b));
         if a.tag() != tag::CONSTRUCTOR || b.tag() != tag::CONSTRUCTOR {

@@ -392,7 +392,7 @@ impl Machine {
     fn order_leaves(&self, a: Word, b: Word) -> Option<End> {
         let ordering = if a.is_atom() && b.is_atom() {
             (a.0 as i64).cmp(&(b.0 as i64))
-        } else if let (Some(a), Some(b)) = (self.heap.as_integer(a), self.heap.as_integer(b)) {
+        } else if let (Some(a), Some(b)) = (self.heap.rank(a), self.heap.rank(b)) {
             a.cmp(&b)
         } else {
             return Some(End::Incomparable(if incomparable(a).is_some() { a } else { b }));

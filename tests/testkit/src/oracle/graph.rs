@@ -1,5 +1,6 @@
 //! The state of one branch of a search: a graph, and the computations that work on it.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
@@ -20,9 +21,34 @@ pub type Env = Rc<BTreeMap<VarId, Ref>>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Head {
     Int(i64),
+    Float(Real),
     Char(char),
     Constructor(ConstructorId),
 }
+
+/// A float, where NaN equals itself and comes last.
+#[derive(Clone, Copy, Debug)]
+pub struct Real(pub f64);
+
+impl Ord for Real {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.partial_cmp(&other.0).unwrap_or(self.0.is_nan().cmp(&other.0.is_nan()))
+    }
+}
+
+impl PartialOrd for Real {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Real {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Real {}
 
 pub const TRUE: Head = Head::Constructor(ConstructorId::TRUE);
 pub const FALSE: Head = Head::Constructor(ConstructorId::FALSE);
@@ -31,6 +57,7 @@ impl From<Literal> for Head {
     fn from(literal: Literal) -> Self {
         match literal {
             Literal::Int(value) => Self::Int(value),
+            Literal::Float(value) => Self::Float(Real(value.get())),
             Literal::Char(value) => Self::Char(value),
             other => unimplemented!("{other:?}"),
         }

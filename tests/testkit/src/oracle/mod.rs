@@ -119,6 +119,7 @@ impl<'a> Reader<'a> {
                 Term::var(Var::new(holes.iter().take_while(|&&hole| hole != at).count() as u32))
             }
             Node::Data(graph::Head::Int(value), _) => Term::int(*value),
+            Node::Data(graph::Head::Float(value), _) => Term::float(value.0),
             Node::Data(graph::Head::Char(value), _) => Term::char(*value),
             Node::Data(graph::Head::Constructor(constructor), fields) => {
                 let fields = fields.iter().map(|&field| self.term(branch, field, holes, fuel, depth + 1));

@@ -36,6 +36,7 @@ impl<'a> Stepper<'a, '_> {
     pub fn builtin(&mut self, builtin: Builtin, operands: &[Ref]) -> Step<'a> {
         let known = self.operands(operands[0], operands[operands.len() - 1])?.map(|operand| match operand {
             Node::Data(Head::Int(number), _) => Literal::Int(number),
+            Node::Data(Head::Float(number), _) => Literal::Float(flcore::term::Float::new(number.0)),
             Node::Data(Head::Char(character), _) => Literal::Char(character),
             _ => unreachable!("the program is well typed"),
         });

@@ -165,6 +165,7 @@ impl<'a> Stepper<'a, '_> {
                 let [left, right] = operands.each_ref().map(|operand| self.delay(operand, env));
                 match *primitive {
                     Primitive::Arithmetic(operator) => Node::Arithmetic(operator, left, right),
+                    _ if let Some(builtin) = primitive.builtin() => Node::Builtin(builtin, vec![left, right]),
                     Primitive::Compare(operator) => Node::Compare(operator, vec![(left, right)]),
                     Primitive::Unify => Node::Unify(vec![(left, right)]),
                     Primitive::Concurrent => Node::Both(left, right),

@@ -1,6 +1,7 @@
 //! The typing rules of expressions and patterns.
 
 use super::Inference;
+use super::numbers::cast_target;
 use super::table::{Head, Row, Shape, Ty};
 use crate::front::check::report::miscount;
 use crate::ir::rules::{Arm, Expr, ExprKind, FunctionId, Literal, Local, Pattern, PatternKind, Primitive};
@@ -33,6 +34,9 @@ impl<'r> Inference<'_, 'r> {
                 self.field(subject, (constructor, position), expected, span)
             }
             ExprKind::Call(id, arguments) => {
+                if let Some(target) = cast_target(*id) {
+                    return self.cast(id, target, &mut arguments[0], expected, span);
+                }
                 let function = self.instance(*id, span);
                 self.call(function, arguments, expected, span);
             }
@@ -50,8 +54,8 @@ impl<'r> Inference<'_, 'r> {
                 self.compound(found, expected, span, |this| this.check(body, function.get(parameters.len())));
             }
             ExprKind::Apply(callee, arguments) => self.apply(callee, arguments, expected, span),
-            ExprKind::Primitive(Primitive::Arithmetic(_), operands) => {
-                self.operator(&mut **operands, Some(Head::Int), Head::Int, expected, span);
+            ExprKind::Primitive(operator @ (Primitive::Arithmetic(_) | Primitive::Float(_)), operands) => {
+                self.arithmetic(operator, operands, expected, span)
             }
             ExprKind::Primitive(Primitive::Compare(_) | Primitive::Unify, operands) => {
                 self.operator(&mut **operands, None, Head::Bool, expected, span);
@@ -89,7 +93,7 @@ impl<'r> Inference<'_, 'r> {
         exprs.iter_mut().zip(types.iter()).for_each(|(expr, ty)| self.check(expr, ty));
     }
 
-    fn check_alike(&mut self, exprs: &'r mut [Expr], mut expected: Ty) {
+    pub(super) fn check_alike(&mut self, exprs: &'r mut [Expr], mut expected: Ty) {
         for expr in exprs {
             self.in_series(&mut expected, |this, expected| this.check(expr, expected));
         }
@@ -116,6 +120,7 @@ impl<'r> Inference<'_, 'r> {
     fn literal(&mut self, literal: Literal, expected: Ty, span: Span) {
         let found = self.table.atom(match literal {
             Literal::Int(_) => Head::Int,
+            Literal::Float(_) => Head::Float,
             Literal::Char(_) => Head::Char,
         });
         self.expect(found, expected, span);

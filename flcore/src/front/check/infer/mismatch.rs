@@ -82,7 +82,11 @@ impl Inference<'_, '_> {
             (_, Some(Head::Function)) => {
                 problem.help("this is a function: call it, with `()` if it has no parameters")
             }
-            (Some(Head::Int), _) if given == "String" => problem.help("to join text, write `++`"),
+            (Some(Head::Int), Some(Head::Float)) | (Some(Head::Float), Some(Head::Int)) => problem
+                .help("convert with `as f64` or `as i64`; a float is written with a point, as in `2.0`"),
+            (Some(Head::Int | Head::Number), _) if given == "String" => {
+                problem.help("to join text, write `++`")
+            }
             (Some(Head::Char), _) if given == "String" => problem.help("a character goes in single quotes"),
             (_, Some(Head::Char)) if wanted == "String" => problem.help("text goes in double quotes"),
             _ => problem,

@@ -7,12 +7,15 @@
 mod expr;
 mod field;
 mod mismatch;
+mod numbers;
 mod table;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use self::field::Access;
+use self::numbers::Overloaded;
+pub(super) use self::numbers::open_cast;
 use self::table::{Clash, Generalized, Row, Table, Ty};
 use super::report::Report;
 use super::resolve::Definition;
@@ -67,6 +70,7 @@ pub(super) fn goal(checked: &Checked, goal: &mut Goal, accesses: &[Name], report
     inference.variables = inference.table.unknowns(goal.variables.len());
     let result = inference.infer(&mut goal.body);
     inference.settle_fields();
+    inference.settle_numbers();
     let variables = inference.variables;
     let unknowns = goal.unknowns.iter_mut().map(|(variable, ty)| (variables.get(variable.index()), ty));
     let mut parameters = Generalized::new();
@@ -92,6 +96,7 @@ struct Inference<'a, 'r> {
     variables: Row,
     /// The uses of a field whose struct is not known yet.
     unsettled: Vec<Access<'a, 'r>>,
+    overloaded: Overloaded<'r>,
     /// Whether a type has passed the limits. Nothing is checked after that.
     overflowed: bool,
 }
@@ -108,6 +113,7 @@ impl<'a, 'r> Inference<'a, 'r> {
             generics: &[],
             variables: Row::default(),
             unsettled: Vec::new(),
+            overloaded: Overloaded::default(),
             overflowed: false,
         }
     }
@@ -143,6 +149,7 @@ impl<'a, 'r> Inference<'a, 'r> {
             }
         }
         self.settle_fields();
+        self.settle_numbers();
         if self.report.count() > before {
             return Vec::new();
         }

@@ -45,6 +45,9 @@ impl Row {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Head {
     Int,
+    Float,
+    /// That of an operator: `i64`, unless it is unified with `f64`.
+    Number,
     Bool,
     Char,
     List,
@@ -182,6 +185,7 @@ impl Table {
             let start = queue.len();
             let (head, parts, last): (_, &[Type], _) = match ty {
                 Type::Int => (Head::Int, &[], None),
+                Type::Float => (Head::Float, &[], None),
                 Type::Bool => (Head::Bool, &[], None),
                 Type::Char => (Head::Char, &[], None),
                 Type::List(item) => (Head::List, &[], Some(&**item)),
@@ -218,6 +222,16 @@ impl Table {
                 ((unknown, Shape::Unknown), (other, _)) | ((other, _), (unknown, Shape::Unknown)) => {
                     self.admit(unknown, other, budget)?;
                     self.nodes[unknown.0] = Node::Link(other);
+                }
+                (
+                    (number, Shape::Known(Head::Number, _)),
+                    (other, Shape::Known(Head::Int | Head::Float | Head::Number, _)),
+                )
+                | (
+                    (other, Shape::Known(Head::Int | Head::Float, _)),
+                    (number, Shape::Known(Head::Number, _)),
+                ) => {
+                    self.nodes[number.0] = Node::Link(other);
                 }
                 ((_, Shape::Known(head, lefts)), (_, Shape::Known(other, rights))) => {
                     if head != other || lefts.len != rights.len {
@@ -299,7 +313,8 @@ impl Table {
 
 fn assemble(head: Head, mut parts: Vec<Type>) -> Type {
     match head {
-        Head::Int => Type::Int,
+        Head::Int | Head::Number => Type::Int,
+        Head::Float => Type::Float,
         Head::Bool => Type::Bool,
         Head::Char => Type::Char,
         Head::List => Type::List(Arc::new(parts.remove(0))),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Resolver;
+use crate::front::check::infer::open_cast;
 use crate::front::check::report::miscount;
 use crate::front::syntax::ast::{self, Operator, Rest};
 use crate::ir::rules::{Arithmetic, Arm, Expr, ExprKind, FunctionId, Literal, Local, Primitive, VarId};
@@ -60,6 +61,7 @@ impl Resolver<'_> {
                 let operands = Box::new([literal(Literal::Int(0)), self.expr(operand)]);
                 ExprKind::Primitive(Primitive::Arithmetic(Arithmetic::Subtract), operands)
             }
+            Written::Cast(operand, target) => ExprKind::Call(open_cast(*target), vec![self.expr(operand)]),
             Written::Binary(operator, operands) => self.binary(*operator, operands),
             Written::Choice(alternatives) => ExprKind::Choice(self.exprs(alternatives)),
             Written::If(parts) => ExprKind::If(Box::new(parts.each_ref().map(|part| self.expr(part)))),

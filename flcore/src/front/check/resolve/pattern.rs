@@ -31,7 +31,7 @@ impl Resolver<'_> {
             _ if !budget::hold(self.bytes(written)) => PatternKind::Wildcard,
             ast::PatternKind::Wildcard => PatternKind::Wildcard,
             ast::PatternKind::Var(name) => self.pattern_variable(name, span, repeats),
-            ast::PatternKind::Literal(literal) => PatternKind::Literal(*literal),
+            ast::PatternKind::Literal(literal) => PatternKind::Literal(literal.ranked()),
             ast::PatternKind::Bool(true) => PatternKind::Construct(ConstructorId::TRUE, Vec::new()),
             ast::PatternKind::Bool(false) => PatternKind::Construct(ConstructorId::FALSE, Vec::new()),
             ast::PatternKind::Text(text) if self.packs && !text.is_empty() => {

@@ -35,10 +35,11 @@ const APPEND: Operator = ("++", Level::Append, [Level::Sum, Level::Append]);
 
 fn operator(primitive: Primitive) -> Operator {
     let (level, operands) = match primitive {
-        Primitive::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => {
+        Primitive::Arithmetic(Arithmetic::Add | Arithmetic::Subtract)
+        | Primitive::Float(Arithmetic::Add | Arithmetic::Subtract) => {
             (Level::Sum, [Level::Sum, Level::Product])
         }
-        Primitive::Arithmetic(_) => (Level::Product, [Level::Product, Level::Unary]),
+        Primitive::Arithmetic(_) | Primitive::Float(_) => (Level::Product, [Level::Product, Level::Unary]),
         Primitive::Compare(_) | Primitive::Unify => (Level::Compare, [Level::Append; 2]),
         Primitive::Concurrent => (Level::Concurrent, [Level::Or, Level::Concurrent]),
     };

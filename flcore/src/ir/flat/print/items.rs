@@ -97,6 +97,7 @@ impl<'a> Printer<'a> {
         let part = |this: &mut Self, part: &'a Type| this.ty(part, generics);
         match ty {
             Type::Int => self.text.push("i64"),
+            Type::Float => self.text.push("f64"),
             Type::Bool => self.text.push("bool"),
             Type::Char => self.text.push("char"),
             Type::List(item) if **item == Type::Char => self.text.push("String"),

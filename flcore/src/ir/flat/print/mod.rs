@@ -121,7 +121,7 @@ impl Module {
                     types.extend(names.is_shadowed_type(*id).then_some(*id));
                     mentioned.extend(arguments.iter());
                 }
-                Type::Int | Type::Bool | Type::Char | Type::Parameter(_) => {}
+                Type::Int | Type::Float | Type::Bool | Type::Char | Type::Parameter(_) => {}
             }
         }
         (types, functions)

@@ -19,6 +19,11 @@ impl<'a> Printer<'a> {
     pub(super) fn literal(&mut self, literal: Literal) {
         self.text.push(&match literal {
             Literal::Int(number) => number.to_string(),
+            Literal::Float(number) if number.get().is_nan() => "(0.0 / 0.0)".to_owned(),
+            Literal::Float(number) if number.get().is_infinite() => {
+                format!("({:?} / 0.0)", number.get().signum())
+            }
+            Literal::Float(number) => number.to_string(),
             Literal::Char(character) => format!("{character:?}"),
         });
     }

@@ -294,7 +294,7 @@ impl<'a> Converter<'a> {
             ExprKind::Primitive(Primitive::Unify, _) => "=:=".to_owned(),
             ExprKind::Fail => "fail".to_owned(),
             ExprKind::Primitive(primitive, _) => {
-                let is_arithmetic = matches!(primitive, Primitive::Arithmetic(_));
+                let is_arithmetic = primitive.builtin().is_some();
                 self.refuse(expr.span, if is_arithmetic { "arithmetic" } else { "a built-in comparison" });
                 format!("{primitive:?}")
             }
@@ -383,8 +383,5 @@ impl<'a> Converter<'a> {
 }
 
 fn literal(literal: Literal) -> Term {
-    match literal {
-        Literal::Int(value) => Term::int(value),
-        Literal::Char(value) => Term::char(value),
-    }
+    literal.ranked().into()
 }
