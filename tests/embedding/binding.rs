@@ -76,3 +76,31 @@ fn a_run_of_numbers_is_counted_in_the_way_to_a_mismatch() {
     let whole = query.bind("xs", Term::list(numbers())).unwrap();
     assert_eq!(answers(whole), ["[1, 9223372036854775807, 3, 4, 0]"]);
 }
+
+#[test]
+fn text_is_a_list_of_characters_and_nothing_else() {
+    let bound =
+        |goal, value: Term| query(goal).bind("x", value).map(answers).map_err(|error| error.to_string());
+    let shared = term!("né");
+    assert_eq!(
+        bound("concat(x)", term!([#shared, "", ['a', ..#shared], #shared])).unwrap(),
+        [r#""néanéné""#]
+    );
+    assert_eq!(
+        bound("x ++ [1]", term!("ab")).unwrap_err(),
+        "at `[0]`: expected `i64`, found `'a'` of type `char`"
+    );
+    assert_eq!(
+        bound("x", term!(["a", [1]])).unwrap_err(),
+        "at `[1][0]`: expected `char`, found `1` of type `i64`"
+    );
+}
+
+#[test]
+fn one_symbol_is_checked_at_each_of_its_types() {
+    let value = ([Some(1), Some(2)], [Some('a')]);
+    assert_eq!(answers(query("x").bind("x", value).unwrap()), ["([Some(1), Some(2)], [Some('a')])"]);
+    let some = flcore::term::Symbol::new("Some");
+    let uneven = Term::list([Term::app(&some, [term!(1)]), Term::app(&some, [term!(1), term!(2)])]);
+    assert!(query("x").bind("x", uneven).unwrap_err().to_string().ends_with("`Some` has 1 field"));
+}

@@ -88,6 +88,10 @@ impl IntoTerm for String {
 
 impl FromTerm for String {
     fn from_term(term: &Term) -> Result<Self, ConvertError> {
+        if let Some(text) = term.packed_text() {
+            Level::reading(term)?.count(text.chars().count())?;
+            return Ok(text.to_owned());
+        }
         let mut text = String::new();
         read_list(term, "String", |character| text.push(character))?;
         Ok(text)

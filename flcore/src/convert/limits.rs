@@ -121,7 +121,7 @@ impl Level {
             if state.allowance.get() < parts
                 && let Some(root) = with_source(|source| source.unmeasured.take()).flatten()
             {
-                let stored: usize = walk::distinct(&root, |_| true).map(stored_parts).sum();
+                let stored: usize = walk::stored(&root).map(stored_parts).sum();
                 state.allowance.update(|allowance| allowance + stored);
             }
             state.allowance.set(state.allowance.get().checked_sub(parts).ok_or_else(too_large)?);
@@ -131,7 +131,11 @@ impl Level {
 }
 
 fn stored_parts(term: &Term) -> usize {
-    if term.as_cons().is_some() { 1 } else { term.arguments().len() }
+    match term.packed_cells() {
+        0 if term.as_cons().is_some() => 1,
+        0 => term.arguments().len(),
+        cells => cells,
+    }
 }
 
 impl Drop for Level {

@@ -33,7 +33,7 @@ impl<'a> Comparer<'a> {
             match step {
                 Step::Merge(a, b) => self.merge(a, b),
                 Step::Arguments([left, lefts @ ..], [right, rights @ ..]) => {
-                    let order = compare_heads(left.view(), right.view());
+                    let order = compare_heads(left.stored_view(), right.stored_view());
                     if order.is_ne() {
                         return order;
                     }
@@ -53,7 +53,11 @@ impl<'a> Comparer<'a> {
                         }
                         later.push(Step::Merge(a, b));
                     }
-                    next = Some(Step::Arguments(left.arguments(), right.arguments()));
+                    match left.packed_bytes().zip(right.packed_bytes()) {
+                        Some((left, right)) if left != right => return left.cmp(right),
+                        Some(_) => {}
+                        None => next = Some(Step::Arguments(left.arguments(), right.arguments())),
+                    }
                 }
                 Step::Arguments(lefts, rights) => return lefts.len().cmp(&rights.len()),
             }

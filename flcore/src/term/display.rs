@@ -93,7 +93,7 @@ fn print<W: Write>(root: &Term, out: &mut W, variable: &dyn Fn(Var, &mut W) -> f
     let mut next = Some(root);
     loop {
         while let Some(term) = next.take() {
-            match term.view() {
+            match term.stored_view() {
                 View::Var(var) => variable(var, out)?,
                 View::Int(value) => write!(out, "{value}")?,
                 View::Char(value) => write!(out, "{value:?}")?,
@@ -160,23 +160,29 @@ fn resume<'a>(
 
 fn print_text(mut list: &Term, out: &mut impl Write) -> fmt::Result {
     out.write_char('"')?;
-    while let Some((head, tail)) = list.as_cons() {
-        match head.view() {
-            View::Char('\'') => out.write_char('\'')?,
-            View::Char(character) => character.escape_debug().try_for_each(|part| out.write_char(part))?,
-            _ => {}
-        }
+    let mut write = |character: char| match character {
+        '\'' => out.write_char(character),
+        _ => character.escape_debug().try_for_each(|part| out.write_char(part)),
+    };
+    while let View::App(_, [head, tail]) = list.stored_view()
+        && let View::Char(character) = head.view()
+    {
+        write(character)?;
         list = tail;
     }
+    list.packed_text().unwrap_or_default().chars().try_for_each(write)?;
     out.write_char('"')
 }
 
 impl Term {
     /// Whether this is a closed, non-empty list of known characters.
     pub(crate) fn is_text(&self) -> bool {
+        if self.packed_bytes().is_some() {
+            return true;
+        }
         let mut rest = self;
         while let Some((head, tail)) = rest.as_cons()
-            && matches!(head.view(), View::Char(_))
+            && matches!(head.stored_view(), View::Char(_))
         {
             rest = tail;
         }

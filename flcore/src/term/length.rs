@@ -14,7 +14,7 @@ impl Term {
     ///
     /// It takes time in the number of nodes that are stored, however long the text is.
     pub fn text_len(&self) -> u64 {
-        Fold::new().run(self, |_| None, |term, parts| Length::of(term, parts.as_slice(), None)).alone
+        Fold::new().run_stored(self, |term, parts| Length::of(term, parts.as_slice(), None)).alone
     }
 }
 
@@ -34,22 +34,22 @@ pub(super) fn repeated(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> u64 {
     let combine = |term: &Term, parts: Drain<'_, Length>| {
         let mut note_name = |name: &str| note(Some(name.as_ptr().addr()), name.len() as u64);
         let mut given = None;
-        match term.view() {
+        match term.stored_view() {
             View::Var(var) => given = name(var).inspect(|&bytes| note(None, bytes)),
             View::Opaque(value) => note_name(value.type_name()),
             View::App(symbol, _) => names(symbol).for_each(note_name),
             _ => {}
         }
         let length = Length::of(term, parts.as_slice(), given);
-        let has_items = term.as_cons().is_some() && length.characters.is_none();
-        for (index, (argument, part)) in term.arguments().iter().zip(parts).enumerate() {
+        let has_items = length.characters.is_none() && term.as_cons().is_some();
+        for (index, (argument, part)) in term.stored_arguments().iter().zip(parts).enumerate() {
             if let Some(identity) = argument.identity() {
                 note(Some(identity), if has_items && index == 1 { part.as_tail } else { part.alone });
             }
         }
         length
     };
-    Fold::new().run(root, |_| None, combine);
+    Fold::new().run_stored(root, combine);
     total
 }
 
@@ -57,7 +57,7 @@ pub(super) fn repeated(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> u64 {
 fn may_repeat(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> bool {
     let (mut pending, mut seen) = (vec![root], AddressSet::default());
     while let Some(term) = pending.pop() {
-        let has_long_name = match term.view() {
+        let has_long_name = match term.stored_view() {
             View::Var(var) => name(var).is_some_and(|bytes| bytes > SHORT),
             View::Opaque(value) => bytes(value.type_name()) > SHORT,
             View::App(symbol, _) => names(symbol).any(|name| bytes(name) > SHORT),
@@ -66,7 +66,7 @@ fn may_repeat(root: &Term, name: &dyn Fn(Var) -> Option<u64>) -> bool {
         if has_long_name || term.identity().is_some_and(|identity| !seen.insert(identity)) {
             return true;
         }
-        pending.extend(term.arguments().iter().rev());
+        pending.extend(term.stored_arguments().iter().rev());
     }
     false
 }
@@ -91,7 +91,8 @@ impl Length {
     #[inline]
     fn of(term: &Term, parts: &[Self], name: Option<u64>) -> Self {
         let digits = |number: u64| u64::from(number.checked_ilog10().unwrap_or(0)) + 1;
-        let alone = match term.view() {
+        let alone = match term.stored_view() {
+            _ if let Some(text) = term.packed_text() => return Self::of_text(text),
             _ if term.is_nil() => {
                 return Self { alone: bytes("[]"), as_tail: bytes("]"), characters: Some(0) };
             }
@@ -111,8 +112,14 @@ impl Length {
         Self { alone, as_tail: alone.saturating_add(bytes(", ..]")), characters: None }
     }
 
+    fn of_text(text: &str) -> Self {
+        let inside: u64 = text.chars().map(|item| escaped(item, '\'')).sum();
+        let items: u64 = text.chars().map(|item| bytes(", ''") + escaped(item, '"')).sum();
+        Self { alone: inside + bytes("\"\""), as_tail: items + bytes("]"), characters: Some(inside) }
+    }
+
     fn of_list(head: &Term, item: Self, tail: Self) -> Self {
-        let characters = match head.view() {
+        let characters = match head.stored_view() {
             View::Char(value) => tail.characters.map(|rest| rest + escaped(value, '\'')),
             _ => None,
         };

@@ -18,12 +18,16 @@ impl Term {
 
     /// The number of nodes in the tree, where a shared one counts each time. Saturates at `u64::MAX`.
     pub fn size(&self) -> u64 {
-        Fold::new().run(self, |_| None, |_, sizes| sizes.fold(1, u64::saturating_add))
+        Fold::new().run_stored(self, |term, sizes| {
+            sizes.fold(1 + 2 * term.packed_cells() as u64, u64::saturating_add)
+        })
     }
 
     /// The length of its longest [position](super::Position): 0 for a variable or a constant.
     pub fn depth(&self) -> usize {
-        Fold::new().run(self, |_| None, |_, depths| depths.max().map_or(0, |depth: usize| depth + 1))
+        Fold::new().run_stored(self, |term, depths| {
+            depths.max().map_or(term.packed_cells(), |depth: usize| depth + 1)
+        })
     }
 
     /// Every variable at least once, but not as often as the tree has it.

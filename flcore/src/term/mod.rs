@@ -55,6 +55,7 @@ mod rename;
 mod serial;
 mod subst;
 mod symbol;
+mod text;
 mod unify;
 pub(crate) mod walk;
 
@@ -104,7 +105,7 @@ impl fmt::Debug for Var {
 /// An immutable term. Cloning takes constant time and shares the structure.
 ///
 /// Variables, numbers, characters and constants need no allocation, and an application of up to four
-/// arguments needs one.
+/// arguments needs one. So does [text](Self::text), until it is taken apart.
 ///
 /// Equality and order are structural. Variables come first, then numbers, characters, applications (by
 /// [`Symbol`], then by arguments from the left), functions, opaque values and floats. Hashing takes constant
@@ -197,11 +198,6 @@ impl Term {
         Vec::from_iter(items).into_iter().rfold(tail, |tail, head| Self::cons(head, tail))
     }
 
-    /// The list of the characters of `text`.
-    pub fn text(text: &str) -> Self {
-        text.chars().rfold(Self::nil(), |tail, head| Self::cons(Self::char(head), tail))
-    }
-
     /// The tuple of `items`, of any size.
     pub fn tuple(items: impl IntoIterator<Item = Term>) -> Self {
         Self::app(Symbol::TUPLE, items)
@@ -220,7 +216,7 @@ impl Term {
     /// The arguments of an application. Any other term has none.
     #[inline]
     pub fn arguments(&self) -> &[Term] {
-        self.node().map_or(&[], |(_, arguments)| arguments)
+        if let View::App(_, arguments) = self.view() { arguments } else { &[] }
     }
 
     /// The head and the tail, if this is a non-empty list.
@@ -234,7 +230,7 @@ impl Term {
 
     /// Whether this is the empty list.
     pub fn is_nil(&self) -> bool {
-        matches!(self.view(), View::App(symbol, []) if symbol.built_in() == Some(BuiltIn::Nil))
+        matches!(&self.0, Repr::Constant(symbol) if symbol.built_in() == Some(BuiltIn::Nil))
     }
 }
 

@@ -7,6 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::mem;
 use std::sync::Arc;
 
+use super::text::{CONS, Text};
 use super::{Float, Opaque, Symbol, Term, Var, View};
 
 /// A term of at most this many nodes is cheaper to walk again than to remember, and is shallow enough
@@ -22,6 +23,7 @@ pub(super) enum Repr {
     Constant(Symbol),
     Function,
     Opaque(Opaque),
+    Text(Text),
     // One variant for each arity keeps the pointer thin, and so a term at two words.
     One(Arc<Node<[Term; 1]>>),
     Two(Arc<Node<[Term; 2]>>),
@@ -36,7 +38,7 @@ pub(super) struct Node<A: AsMut<[Term]>> {
 }
 
 /// The part of a node that is the same for every arity.
-pub(super) struct Head {
+struct Head {
     symbol: Symbol,
     /// Equal terms have equal digests.
     digest: u32,
@@ -111,14 +113,18 @@ impl<A: AsMut<[Term]>> Drop for Node<A> {
 }
 
 /// One step of a digest.
-pub(super) fn mix(state: u32, word: u64) -> u32 {
-    let spread = (word ^ u64::from(state).rotate_left(32)).wrapping_add(1).wrapping_mul(GOLDEN_RATIO);
+pub(super) const fn mix(state: u32, word: u64) -> u32 {
+    let spread = (word ^ (state as u64).rotate_left(32)).wrapping_add(1).wrapping_mul(GOLDEN_RATIO);
     ((spread ^ (spread >> 32)).wrapping_mul(GOLDEN_RATIO) >> 32) as u32
+}
+
+pub(super) const fn char_digest(value: char) -> u32 {
+    mix(2, value as u64)
 }
 
 /// Adds an argument's digest to its parent's. It is one-to-one in each, or the digests along a deep
 /// chain would soon fall into a short cycle.
-fn absorb(state: u32, argument: u32) -> u32 {
+pub(super) const fn absorb(state: u32, argument: u32) -> u32 {
     let spread = (state.rotate_left(13) ^ argument).wrapping_add(1).wrapping_mul((GOLDEN_RATIO >> 32) as u32);
     spread ^ (spread >> 15)
 }
@@ -144,6 +150,7 @@ impl Term {
             Repr::Constant(symbol) => View::App(symbol, &[]),
             Repr::Function => View::Function,
             Repr::Opaque(value) => View::Opaque(value),
+            Repr::Text(text) => View::App(&CONS, text.arguments()),
             Repr::One(node) => View::App(&node.head.symbol, &node.arguments),
             Repr::Two(node) => View::App(&node.head.symbol, &node.arguments),
             Repr::Three(node) => View::App(&node.head.symbol, &node.arguments),
@@ -155,7 +162,7 @@ impl Term {
     /// Whether this term holds no variable. Takes constant time.
     #[inline]
     pub fn is_ground(&self) -> bool {
-        self.node().map_or(!matches!(self.0, Repr::Var(_)), |(head, _)| head.ground)
+        self.head().map_or(!matches!(self.0, Repr::Var(_)), |head| head.ground)
     }
 
     /// The address of this term's node, if something else points to it too. A walk that remembers its
@@ -163,6 +170,7 @@ impl Term {
     #[inline]
     pub(crate) fn identity(&self) -> Option<usize> {
         let owners = match &self.0 {
+            Repr::Text(text) => text.owners(),
             Repr::One(node) => Arc::strong_count(node),
             Repr::Two(node) => Arc::strong_count(node),
             Repr::Three(node) => Arc::strong_count(node),
@@ -176,17 +184,20 @@ impl Term {
     /// The address of this term's node, if it has arguments.
     #[inline]
     pub(super) fn address(&self) -> Option<usize> {
-        self.node().map(|(head, _)| std::ptr::from_ref(head).addr())
+        match &self.0 {
+            Repr::Text(text) => Some(text.address()),
+            _ => self.head().map(|head| std::ptr::from_ref(head).addr()),
+        }
     }
 
     #[inline]
-    pub(super) fn node(&self) -> Option<(&Head, &[Term])> {
+    fn head(&self) -> Option<&Head> {
         match &self.0 {
-            Repr::One(node) => Some((&node.head, &node.arguments)),
-            Repr::Two(node) => Some((&node.head, &node.arguments)),
-            Repr::Three(node) => Some((&node.head, &node.arguments)),
-            Repr::Four(node) => Some((&node.head, &node.arguments)),
-            Repr::Many(node) => Some((&node.head, &node.arguments)),
+            Repr::One(node) => Some(&node.head),
+            Repr::Two(node) => Some(&node.head),
+            Repr::Three(node) => Some(&node.head),
+            Repr::Four(node) => Some(&node.head),
+            Repr::Many(node) => Some(&node.head),
             _ => None,
         }
     }
@@ -200,7 +211,10 @@ impl Term {
     /// The number of nodes in the tree, saturating.
     #[inline]
     pub(crate) fn weight(&self) -> u16 {
-        self.node().map_or(1, |(head, _)| head.weight)
+        match &self.0 {
+            Repr::Text(text) => text.weight(),
+            _ => self.head().map_or(1, |head| head.weight),
+        }
     }
 
     #[inline]
@@ -209,10 +223,11 @@ impl Term {
             Repr::Var(var) => mix(1, var.0.into()),
             Repr::Int(value) => mix(0, value.cast_unsigned()),
             Repr::Float(value) => mix(6, value.code().cast_unsigned()),
-            Repr::Char(value) => mix(2, (*value).into()),
+            Repr::Char(value) => char_digest(*value),
             Repr::Constant(symbol) => symbol.digest(),
             Repr::Opaque(value) => mix(3, value.serial()),
-            _ => self.node().map_or(0, |(head, _)| head.digest),
+            Repr::Text(text) => text.digest(),
+            _ => self.head().map_or(0, |head| head.digest),
         }
     }
 }

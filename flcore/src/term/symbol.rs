@@ -23,6 +23,12 @@ pub enum BuiltIn {
     Tuple,
 }
 
+impl BuiltIn {
+    const fn digest(self) -> u32 {
+        mix(4, self as u64)
+    }
+}
+
 /// The name of a constructor or a function, with the names of its fields if it has any. Cheap to clone.
 ///
 /// Two symbols are equal if they have the same name and the same field names in the same order. The
@@ -64,6 +70,8 @@ impl Symbol {
     pub const CONS: Self = Self(Kind::BuiltIn(BuiltIn::Cons));
     /// A tuple of any size, `()` included.
     pub const TUPLE: Self = Self(Kind::BuiltIn(BuiltIn::Tuple));
+
+    pub(super) const CONS_DIGEST: u32 = BuiltIn::Cons.digest();
 
     /// The symbol called `name`. Any text will do, and is never parsed.
     pub fn new(name: impl Into<Arc<str>>) -> Self {
@@ -126,14 +134,13 @@ impl Symbol {
     #[inline]
     pub(super) fn digest(&self) -> u32 {
         match &self.0 {
-            Kind::BuiltIn(built_in) => mix(4, *built_in as u64),
+            Kind::BuiltIn(built_in) => built_in.digest(),
             Kind::Named(name) => name.digest,
         }
     }
 
     /// Where its names are stored, which its clones share.
-    #[cfg(feature = "serde")]
-    pub(super) fn address(&self) -> Option<usize> {
+    pub(crate) fn address(&self) -> Option<usize> {
         self.named().map(|name| std::ptr::from_ref(name).addr())
     }
 

@@ -35,12 +35,25 @@ impl Hasher for AddressHasher {
 /// The subterms of `root`, outermost first and from the left, where a shared node comes only the first
 /// time. Subterms that are not `wanted` are left out, with all that is below them.
 pub(crate) fn distinct(root: &Term, wanted: impl Fn(&Term) -> bool) -> impl Iterator<Item = &Term> {
+    distinct_through(root, wanted, Term::arguments)
+}
+
+/// The same for all that is stored: packed text is not entered.
+pub(crate) fn stored(root: &Term) -> impl Iterator<Item = &Term> {
+    distinct_through(root, |_| true, Term::stored_arguments)
+}
+
+fn distinct_through(
+    root: &Term,
+    wanted: impl Fn(&Term) -> bool,
+    parts: impl Fn(&Term) -> &[Term],
+) -> impl Iterator<Item = &Term> {
     let (mut pending, mut seen) = (vec![root], AddressSet::default());
     std::iter::from_fn(move || {
         loop {
             let term = pending.pop()?;
             if wanted(term) && term.identity().is_none_or(|identity| seen.insert(identity)) {
-                pending.extend(term.arguments().iter().rev());
+                pending.extend(parts(term).iter().rev());
                 return Some(term);
             }
         }
@@ -69,6 +82,25 @@ impl<'a, T: Clone> Fold<'a, T> {
     pub(crate) fn run(
         &mut self,
         root: &'a Term,
+        shortcut: impl FnMut(&'a Term) -> Option<T>,
+        combine: impl FnMut(&'a Term, Drain<'_, T>) -> T,
+    ) -> T {
+        self.run_through(root, Term::arguments, shortcut, combine)
+    }
+
+    /// The same for all that is stored: `combine` gets packed text with no values.
+    pub(super) fn run_stored(
+        &mut self,
+        root: &'a Term,
+        combine: impl FnMut(&'a Term, Drain<'_, T>) -> T,
+    ) -> T {
+        self.run_through(root, Term::stored_arguments, |_| None, combine)
+    }
+
+    fn run_through(
+        &mut self,
+        root: &'a Term,
+        parts: impl Fn(&Term) -> &[Term],
         mut shortcut: impl FnMut(&'a Term) -> Option<T>,
         mut combine: impl FnMut(&'a Term, Drain<'_, T>) -> T,
     ) -> T {
@@ -80,12 +112,12 @@ impl<'a, T: Clone> Fold<'a, T> {
                         Some(value) => values.push(value),
                         None => {
                             pending.push(Visit::Leave(term));
-                            pending.extend(term.arguments().iter().rev().map(Visit::Enter));
+                            pending.extend(parts(term).iter().rev().map(Visit::Enter));
                         }
                     }
                 }
                 Visit::Leave(term) => {
-                    let value = combine(term, values.drain(values.len() - term.arguments().len()..));
+                    let value = combine(term, values.drain(values.len() - parts(term).len()..));
                     if let Some(identity) = term.identity() {
                         self.known.insert(identity, value.clone());
                     }

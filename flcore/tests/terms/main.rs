@@ -8,3 +8,4 @@ mod samples;
 mod scale;
 #[cfg(feature = "serde")]
 mod serial;
+mod text;

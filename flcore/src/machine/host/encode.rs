@@ -3,12 +3,12 @@
 //! The expected type settles which constructor a name means. Where the type is still open, the first
 //! value fixes it for all later ones.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 use super::types::{Form, Ty, Types};
 use super::{Contained, Interface};
 use crate::convert::ConvertError;
-use crate::ir::types::{ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
+use crate::ir::types::{Constructor, ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Detached, HostValue, MOST_WORDS};
 use crate::term::{BuiltIn, Float, Symbol, Term, Var, View};
@@ -29,12 +29,25 @@ struct Open<'t> {
     symbol: &'t Symbol,
     fields: &'t [Term],
     constructor: ConstructorId,
+    /// For a declared constructor, where its fields start in [`Seen::fields`].
+    layout: usize,
     ty: Ty,
     node: Word,
     /// The number of fields that have been started.
     started: usize,
     /// For a list cell, the number of items before it.
     skipped: usize,
+}
+
+/// What the walk over one term has found out. Its addresses are those of parts of that term.
+#[derive(Default)]
+struct Seen {
+    /// The word for a shared node, at each type that it has had.
+    shared: HashMap<usize, Vec<(Ty, Word)>>,
+    /// By a type, a symbol's address and a number of fields: the constructor, and its place in `fields`.
+    constructors: HashMap<(Ty, Option<usize>, usize), (ConstructorId, usize)>,
+    /// The declared position and the type of each field, in the order of the symbol.
+    fields: Vec<(usize, Ty)>,
 }
 
 impl Encoder {
@@ -46,7 +59,7 @@ impl Encoder {
     }
 
     pub fn single(interface: &Interface, declared: &Type, term: &Term) -> Result<Detached, ConvertError> {
-        if let (Type::Int, View::Int(value)) = (declared, term.view()) {
+        if let (Type::Int, View::Int(value)) = (declared, term.stored_view()) {
             let mut data = Detached::default();
             data.image.root = integer(&mut data, value);
             return Ok(data);
@@ -61,12 +74,12 @@ impl Encoder {
     }
 
     pub fn encode(&mut self, interface: &Interface, ty: Ty, term: &Term) -> Result<Word, ConvertError> {
-        let (mut open, mut shared) = (Vec::new(), HashMap::new());
+        let (mut open, mut seen) = (Vec::new(), Seen::default());
         self.data.image.words.reserve(usize::from(term.weight() - 1).min(FIRST_WORDS));
-        let root = self.visit(interface, ty, term, &mut open, &mut shared)?;
+        let root = self.visit(interface, ty, term, &mut open, &mut seen)?;
         while let Some(parent) = open.last_mut() {
             if self.data.image.words.len() > MOST_WORDS {
-                return Err(ConvertError::unfit("the value is larger than any search can hold".to_owned()));
+                return Err(too_large());
             }
             let index = parent.started;
             if index == parent.fields.len() {
@@ -75,9 +88,9 @@ impl Encoder {
             }
             parent.started += 1;
             if parent.constructor == ConstructorId::CONS && index == 1 {
-                self.scalar_items(interface, parent);
+                self.scalar_items(&seen, parent);
             }
-            let (position, field_type) = self.field(interface, parent, index);
+            let (position, field_type) = self.field(&seen, parent, index);
             let (field, place) = (&parent.fields[index], parent.node.address() - 1 + position);
             if let Some(word) = self.scalar(field_type, field) {
                 self.data.image.words[place] = word;
@@ -88,7 +101,7 @@ impl Encoder {
                 parent.constructor == ConstructorId::CONS && index == 1 && field.as_cons().is_some();
             let skipped = if is_rest { open.pop().map_or(0, |cell| cell.skipped + 1) } else { 0 };
             let depth = open.len();
-            match self.visit(interface, field_type, field, &mut open, &mut shared) {
+            match self.visit(interface, field_type, field, &mut open, &mut seen) {
                 Ok(word) => self.data.image.words[place] = word,
                 Err(error) => {
                     return Err(open.iter().rev().fold(error, |error, parent| parent.locate(error)));
@@ -100,8 +113,8 @@ impl Encoder {
     }
 
     /// Moves on from a list's cell whose item is done, past the numbers or characters that follow.
-    fn scalar_items(&mut self, interface: &Interface, cell: &mut Open) {
-        let item_type = self.field(interface, cell, 0).1;
+    fn scalar_items(&mut self, seen: &Seen, cell: &mut Open) {
+        let item_type = self.field(seen, cell, 0).1;
         while let rest = &cell.fields[1]
             && let Some((item, _)) = rest.as_cons()
             && rest.identity().is_none()
@@ -116,7 +129,7 @@ impl Encoder {
     /// The word for a number or a character, if that is what is expected.
     #[inline(always)]
     fn scalar(&mut self, ty: Ty, term: &Term) -> Option<Word> {
-        match (term.view(), self.types.resolve(ty).1) {
+        match (term.stored_view(), self.types.resolve(ty).1) {
             (View::Int(value), Form::Int) => Some(integer(&mut self.data, value)),
             (View::Char(value), Form::Char) => Some(Word::char(value)),
             (View::Float(value), Form::Float) => Some(float(&mut self.data, value)),
@@ -126,24 +139,30 @@ impl Encoder {
     }
 
     /// The declared position and the type of a term's field.
-    fn field(&mut self, interface: &Interface, parent: &Open, index: usize) -> (usize, Ty) {
+    #[inline]
+    fn field(&self, seen: &Seen, parent: &Open, index: usize) -> (usize, Ty) {
         match self.types.resolve(parent.ty).1 {
             Form::List(item) => (index, [*item, parent.ty][index]),
             Form::Tuple(parts) => (index, parts[index]),
-            Form::Named(_, arguments) => {
-                let declared = &interface.declarations.constructors[parent.constructor.index()];
-                let named = || {
-                    declared
-                        .field_names
-                        .as_ref()?
-                        .iter()
-                        .position(|name| Some(name) == parent.symbol.fields().map(|names| &names[index]))
-                };
-                let position = named().unwrap_or(index);
-                (position, self.types.instantiate(&declared.fields[position], &mut arguments.to_vec()))
-            }
-            _ => unreachable!("no other type has constructors with fields"),
+            _ => seen.fields[parent.layout + index],
         }
+    }
+
+    /// Notes what the fields of `symbol` are, where it means `declared` with `arguments` for its type's parameters.
+    fn add_fields(
+        &mut self,
+        declared: &Constructor,
+        mut arguments: Vec<Ty>,
+        symbol: &Symbol,
+        seen: &mut Seen,
+    ) {
+        let names = declared.field_names.as_ref().zip(symbol.fields());
+        seen.fields.extend((0..declared.fields.len()).map(|index| {
+            let named =
+                names.and_then(|(wanted, given)| wanted.iter().position(|name| *name == given[index]));
+            let position = named.unwrap_or(index);
+            (position, self.types.instantiate(&declared.fields[position], &mut arguments))
+        }));
     }
 
     /// The word for a term. If it has fields, they are left to the caller in `open`.
@@ -153,15 +172,15 @@ impl Encoder {
         ty: Ty,
         term: &'t Term,
         open: &mut Vec<Open<'t>>,
-        shared: &mut HashMap<usize, Vec<(Ty, Word)>>,
+        seen: &mut Seen,
     ) -> Result<Word, ConvertError> {
-        if let View::Var(var) = term.view() {
+        if let View::Var(var) = term.stored_view() {
             let word = self.variables.get(&var).copied().unwrap_or_else(|| self.variable());
             self.variables.insert(var, word);
             return Ok(word);
         }
-        let earlier =
-            term.identity().and_then(|identity| shared.get(&identity)).map_or(&[][..], Vec::as_slice);
+        let identity = term.identity();
+        let earlier = identity.and_then(|identity| seen.shared.get(&identity)).map_or(&[][..], Vec::as_slice);
         if let Form::Unknown(unknown) = *self.types.resolve(ty).1 {
             let solution = match earlier.first() {
                 Some(&(solution, _)) => solution,
@@ -172,10 +191,18 @@ impl Encoder {
         if let Some(word) = self.scalar(ty, term) {
             return Ok(word);
         }
-        let (ty, form) = self.types.resolve(ty);
+        let ty = self.types.resolve(ty).0;
         if let Some(&(_, word)) = earlier.iter().find(|earlier| earlier.0 == ty) {
             return Ok(word);
         }
+        if let Some(text) = term.packed_text()
+            && self.types.admits_text(ty)
+        {
+            let list = lay_out_text(&mut self.data, text)?;
+            seen.share(identity, ty, list);
+            return Ok(list);
+        }
+        let form = self.types.resolve(ty).1;
         let mismatch = |reason: &str| {
             ConvertError::expected_in_rules(
                 &self.types.describe(ty, &interface.declarations, 0),
@@ -192,6 +219,7 @@ impl Encoder {
             (View::Function, _) => return Err(mismatch("a function cannot be passed to rules as a value")),
             _ => return Err(mismatch("")),
         };
+        let mut layout = 0;
         let constructor = match (symbol.built_in(), form, fields.len()) {
             (Some(BuiltIn::False), Form::Bool, 0) => ConstructorId::FALSE,
             (Some(BuiltIn::True), Form::Bool, 0) => ConstructorId::TRUE,
@@ -202,8 +230,20 @@ impl Encoder {
             {
                 ConstructorId::TUPLE
             }
-            (None, Form::Named(owner, _), count) => {
-                declared(interface, *owner, symbol, count).map_err(|reason| mismatch(&reason))?
+            (None, Form::Named(owner, arguments), count) => {
+                let key = (ty, symbol.address(), count);
+                let constructor;
+                if let Some(&known) = seen.constructors.get(&key) {
+                    (constructor, layout) = known;
+                } else {
+                    constructor =
+                        declared(interface, *owner, symbol, count).map_err(|reason| mismatch(&reason))?;
+                    layout = seen.fields.len();
+                    let declared = &interface.declarations.constructors[constructor.index()];
+                    self.add_fields(declared, arguments.to_vec(), symbol, seen);
+                    seen.constructors.insert(key, (constructor, layout));
+                }
+                constructor
             }
             _ => return Err(mismatch("")),
         };
@@ -214,17 +254,15 @@ impl Encoder {
         let words = &mut self.data.image.words;
         let node = shape.at(words.len() + 1);
         fields.iter().for_each(|_| words.push(Word::ZERO));
-        open.push(Open { symbol, fields, constructor, ty, node, started: 0, skipped: 0 });
-        if let Some(identity) = term.identity() {
-            shared.entry(identity).or_default().push((ty, node));
-        }
+        open.push(Open { symbol, fields, constructor, layout, ty, node, started: 0, skipped: 0 });
+        seen.share(identity, ty, node);
         Ok(node)
     }
 
     /// The outermost form of a term's type, with unknown parts.
     fn infer(&mut self, interface: &Interface, term: &Term) -> Result<Ty, ConvertError> {
         let types = &interface.declarations.types;
-        let form = match term.view() {
+        let form = match term.stored_view() {
             View::Int(_) => Form::Int,
             View::Float(_) => Form::Float,
             View::Char(_) => Form::Char,
@@ -253,6 +291,15 @@ impl Encoder {
     }
 }
 
+impl Seen {
+    #[inline]
+    fn share(&mut self, identity: Option<usize>, ty: Ty, word: Word) {
+        if let Some(identity) = identity {
+            self.shared.entry(identity).or_default().push((ty, word));
+        }
+    }
+}
+
 impl Open<'_> {
     /// Adds the step to the current field to an error's path.
     fn locate(&self, error: ConvertError) -> ConvertError {
@@ -270,6 +317,24 @@ fn integer(data: &mut Detached, value: i64) -> Word {
 
 fn float(data: &mut Detached, value: Float) -> Word {
     data.image.put(Word::object(Kind::Float, 2), &Word::halves(value.code()))
+}
+
+/// The cells of `text`, which is not empty.
+fn lay_out_text(data: &mut Detached, text: &str) -> Result<Word, ConvertError> {
+    let words = &mut data.image.words;
+    let start = words.len();
+    if start + 2 * text.len() > MOST_WORDS && start + 2 * text.chars().count() > MOST_WORDS {
+        return Err(too_large());
+    }
+    for item in text.chars() {
+        words.extend_from_slice(&[Word::char(item), Word::CONS.at(words.len() + 3)]);
+    }
+    words.last_mut().into_iter().for_each(|tail| *tail = Word::NIL);
+    Ok(Word::CONS.at(start + 1))
+}
+
+fn too_large() -> ConvertError {
+    ConvertError::unfit("the value is larger than any search can hold".to_owned())
 }
 
 fn opaque_name<'a>(interface: &'a Interface, form: &'a Form) -> Option<&'a str> {

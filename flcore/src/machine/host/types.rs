@@ -71,6 +71,16 @@ impl Types {
         self.solutions[unknown] = Some(solution);
     }
 
+    /// Whether `ty` is a list of characters. If its items are unknown, it is from now on.
+    pub fn admits_text(&mut self, ty: Ty) -> bool {
+        let &Form::List(item) = self.resolve(ty).1 else { return false };
+        if let Form::Unknown(unknown) = *self.resolve(item).1 {
+            let solution = self.intern(Form::Char);
+            self.solve(unknown, solution);
+        }
+        matches!(self.resolve(item).1, Form::Char)
+    }
+
     /// `declared` with `arguments` for its parameters. It adds unknowns for those that are missing.
     pub fn instantiate(&mut self, declared: &Type, arguments: &mut Vec<Ty>) -> Ty {
         match declared {
