@@ -1,10 +1,11 @@
-//! Access rules on a store of text rows, from Rust: `relations SCALE FOLDER`. `benches/run relations` runs it beside
-//! SWI-Prolog, for which it leaves the rows in FOLDER.
+//! Access rules on a store of text rows, from Rust: `relations SCALE [FOLDER | --builder]`. `benches/run relations`
+//! runs it beside SWI-Prolog, for which it leaves the rows in FOLDER. With `--builder` the rows are part of the program.
 
 use std::error::Error;
 use std::fmt::Write;
 use std::time::Instant;
 
+use flcore::{Builder, Program, Query};
 use testkit::Random;
 
 flcore_macros::include_rules!(mod access, "benches/programs/relations/access.fl");
@@ -69,10 +70,44 @@ fn timed<T>(name: &str, count: usize, work: impl FnOnce() -> T) -> T {
     result
 }
 
+fn print_granted(verdicts: Vec<Option<bool>>) {
+    println!("granted {}", verdicts.into_iter().filter(|&verdict| verdict == Some(true)).count());
+}
+
+fn with_builder(data: &[(&str, Rows)]) -> Result<(), Box<dyn Error>> {
+    let rules = include_str!("programs/relations/access.fl").replace("#[stored]", "");
+    let may = |query: &Query, (user, document): &(String, String)| -> Result<_, Box<dyn Error>> {
+        Ok(query
+            .clone()
+            .bind("user", user)?
+            .bind("document", document)?
+            .search()
+            .values()
+            .next()
+            .transpose()?)
+    };
+    let before = resident_bytes()?;
+    let query = timed("load", 1, || {
+        let add = |builder: Builder, (name, rows): &(&str, Rows)| builder.facts(name, rows);
+        let query = data[..4]
+            .iter()
+            .fold(Program::builder().text(&rules), add)
+            .build()?
+            .query("may(user, document)")?;
+        data[4].1[..10].iter().try_for_each(|request| may(&query, request).map(drop)).map(|()| query)
+    })?;
+    println!("memory {}", resident_bytes()? - before);
+    timed("check", CHECKS, || data[4].1.iter().map(|request| may(&query, request)).collect::<Result<_, _>>())
+        .map(print_granted)
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
     let data = data(arguments.next().map_or(Ok(1), |scale| scale.parse())?);
     for folder in arguments {
+        if folder == "--builder" {
+            return with_builder(&data);
+        }
         for (name, rows) in &data {
             let text = rows
                 .iter()
@@ -106,6 +141,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     let verdicts = timed("check", CHECKS, || {
         rows(4).map(|request| may(&facts, request)).collect::<Result<Vec<_>, _>>()
     })?;
-    println!("granted {}", verdicts.into_iter().filter(|&verdict| verdict == Some(true)).count());
+    print_granted(verdicts);
     Ok(())
 }

@@ -26,11 +26,11 @@ def figures(command: Command) -> dict[str, float]:
 def relations(args: argparse.Namespace, scratch: Path) -> None:
     ours = executable()
     measure([ours, "1", str(scratch)])
-    commands = {"flcore": [ours, "1"], "at ten times the rows": [ours, "10"]}
+    commands = {"flcore": [ours, "1"], "at ten times the rows": [ours, "10"], "`Builder::facts`": [ours, "1", "--builder"]}
     if shutil.which("swipl"):
         commands["SWI-Prolog"] = ["swipl", "-O", "-g", "main", "-t", "halt", str(BENCHES / "peers/access.pl"), "--", str(scratch)]
     rounds = [{who: figures(command) for who, command in commands.items()} for _ in range(args.n)]
     best = {who: {name: min(one[who][name] for one in rounds) for name in rounds[0][who]} for who in commands}
-    if best.get("SWI-Prolog", best["flcore"])["granted"] != best["flcore"]["granted"]:
+    if len({found["granted"] for who, found in best.items() if "ten times" not in who}) > 1:
         raise Failed("relations: the results differ")
-    table(["100,000 rows", *commands], [[title, *(f"{best[who][name] * unit:.3g}" for who in commands)] for name, (title, unit) in ROWS.items()])
+    table(["100,000 rows", *commands], [[title, *(f"{best[who][name] * unit:.3g}" if name in best[who] else "" for who in commands)] for name, (title, unit) in ROWS.items()])

@@ -51,7 +51,7 @@ use self::memory::spare::Buffers;
 use self::memory::transfer::Displaced;
 use self::memory::word::{Address, Kind, Word};
 use self::memory::words::Words;
-use self::relations::Relating;
+use self::relations::{Relating, Walk};
 use self::run::native::Entries;
 use self::structure::{Fields, Trace};
 use self::tentative::allowance::Allowance;
@@ -180,6 +180,8 @@ pub(crate) struct Machine {
     displaced: Displaced,
     pending: Trace,
     scanned: Trace,
+    /// For the arguments of a function that was given as rows.
+    key: Option<Box<Walk>>,
     /// Where flat unification stopped.
     unfinished: (Word, Word, Fields),
 }
@@ -248,6 +250,7 @@ impl Machine {
             displaced: Displaced::new(),
             pending: Trace::default(),
             scanned: Trace::default(),
+            key: None,
             unfinished: Default::default(),
         });
         machine.clear_stack();

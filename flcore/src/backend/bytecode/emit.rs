@@ -132,7 +132,14 @@ pub(super) fn definition(
         match &definition.kind {
             Kind::Plain if definition.is_strict => emitter.emit(&definition.body, Destination::Return),
             Kind::Plain => emitter.body(&definition.body, &definition.parameters),
-            Kind::Extern(function) => emitter.host_call(*function, definition.parameters.len()),
+            Kind::Extern(function) => {
+                emitter.hand_over(routines::code().call_host, function.index(), definition.parameters.len())
+            }
+            Kind::Given(position) => emitter.hand_over(
+                routines::code().call_given,
+                *position as usize,
+                definition.parameters.len(),
+            ),
             Kind::Stored(function) => emitter.stored_call(
                 *function,
                 (0..definition.parameters.len() as Slot).collect(),
@@ -592,9 +599,10 @@ impl<'a> Emitter<'a, '_> {
         dst
     }
 
-    fn host_call(&mut self, function: FunctionId, arity: usize) {
+    /// Calls a routine on the tuple of the parameters, and a number that says whose they are.
+    fn hand_over(&mut self, routine: Pc, function: usize, arity: usize) {
         let tuple = self.tuple((0..arity as Slot).collect());
-        let function = self.load(Word::count(function.index()));
-        self.call(routines::code().call_host, [tuple, function].into(), Destination::Return);
+        let function = self.load(Word::count(function));
+        self.call(routine, [tuple, function].into(), Destination::Return);
     }
 }

@@ -81,12 +81,14 @@ enum Kind {
     Builtin(Builtin),
     Stored(FunctionId),
     Tabled(FunctionId),
+    Given(u32),
     Simplified { tests: Vec<Expr>, covers: bool },
 }
 
 impl Definition {
     fn of(function: &flat::Function, body: Expr, id: Option<FunctionId>) -> Self {
         let kind = match (&function.simplification, id) {
+            _ if let Some(position) = function.attributes.given => Kind::Given(position),
             (_, Some(id)) if function.attributes.external => Kind::Extern(id),
             (_, Some(id)) if function.attributes.stored => Kind::Stored(id),
             (_, Some(id)) if function.attributes.tabled.is_some() => Kind::Tabled(id),
@@ -124,8 +126,15 @@ impl Definition {
 impl Compiled {
     pub fn new(module: &mut flat::Module, bodies: Bodies) -> Result<Self, TooLarge> {
         let define = |(index, function): (usize, &mut flat::Function)| {
-            let body = if bodies == Bodies::Taken && !is_within(&function.body, LARGEST_CALLEE) {
-                std::mem::replace(&mut function.body, Expr::Choice(vec![Expr::Fail; LARGEST_CALLEE]))
+            let is_taken = bodies == Bodies::Taken && !is_within(&function.body, LARGEST_CALLEE);
+            let is_given = function.attributes.given.is_some();
+            let mut hide =
+                || std::mem::replace(&mut function.body, Expr::Choice(vec![Expr::Fail; LARGEST_CALLEE]));
+            let body = if is_given {
+                hide();
+                Expr::Fail
+            } else if is_taken {
+                hide()
             } else {
                 function.body.clone()
             };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::data::{Data, Value};
+use super::data::{Data, Samples, Value};
 use super::{Parts, Program, Row, Runnable};
 use crate::backend::bytecode::Bodies;
 use crate::embed::HostFunction;
@@ -55,8 +55,8 @@ impl Builder {
 
     /// Adds the rule `name(a, b, ..) => true` for each row `(a, b, ..)`. A repeated row counts once.
     ///
-    /// The rows are indexed by their columns from left to right, so a call whose first arguments are known
-    /// does not scan. They are data: no text in them is read as rules. Their types must be declared in a
+    /// Many rows take the time and the memory of [stored ones](crate::Facts), and have an index for whichever
+    /// arguments are known. They are data: no text in them is read as rules. Their types must be declared in a
     /// source, which may also hold a signature for `name`, but no rules for it. A mistake names its row,
     /// counted from 1 over all that were added for `name`.
     ///
@@ -204,24 +204,37 @@ impl Builder {
         &self.sources
     }
 
-    fn check(&self, texts: Texts) -> Result<Checked, Vec<Problem>> {
+    fn check(&self, texts: Texts, samples: &Samples) -> Result<Checked, Vec<Problem>> {
         let (mut items, mut problems) = check::parse(&self.sources);
         if !self.data.is_empty() {
-            self.data.append_to(&mut items, &mut problems);
+            self.data.append_to(samples, &mut items, &mut problems);
         }
         check::items(items, problems, texts)
     }
 
     /// The rules with no text packed. They have been built, so only the system can refuse this.
     pub(super) fn spelled_out_rules(&self) -> rules::Module {
-        let checked = overdraft::within(Limits::NONE, Span::NOWHERE, || self.check(Texts::SpelledOut));
+        let check = || self.check(Texts::SpelledOut, &self.data.samples(Texts::SpelledOut));
+        let checked = overdraft::within(Limits::NONE, Span::NOWHERE, check);
         checked.expect("there is a stack for rules that have been checked before").module
     }
 
     fn compile(&self) -> Result<(Checked, Runnable), Vec<Problem>> {
         // A given tree spells out each symbol of its rules.
-        let mut checked =
-            self.check(if self.trees.is_empty() { Texts::Packed } else { Texts::SpelledOut })?;
+        let texts = if self.trees.is_empty() { Texts::Packed } else { Texts::SpelledOut };
+        let mut samples = self.data.samples(texts);
+        loop {
+            let (checked, runnable) = self.compile_samples(texts, &samples)?;
+            if let Some(given) = self.data.load(&mut samples, &checked, &runnable.interface) {
+                runnable.interface.give(given);
+                return Ok((checked, runnable));
+            }
+        }
+    }
+
+    fn compile_samples(&self, texts: Texts, samples: &Samples) -> Result<(Checked, Runnable), Vec<Problem>> {
+        let mut checked = self.check(texts, samples)?;
+        self.data.mark(samples, &mut checked);
         let (mut implementations, mut trees, mut problems) = (HashMap::new(), BTreeMap::new(), Vec::new());
         for (name, implementation) in &self.functions {
             match extern_function(&checked, name, implementation) {

@@ -3,6 +3,7 @@
 mod builder;
 mod clause;
 mod data;
+mod definition;
 mod runnable;
 #[cfg(test)]
 mod tests;

@@ -75,6 +75,8 @@ pub struct Attributes {
     pub stored: bool,
     /// `#[tabled]`: it has the least fixed point of its rules. It is `strict` and nondeterministic too.
     pub tabled: Option<Tabling>,
+    /// Its position among the functions that run on the host's rows. Its rules are then only samples of those.
+    pub(crate) given: Option<u32>,
 }
 
 /// Which answers a tabled function keeps.

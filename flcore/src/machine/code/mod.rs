@@ -277,6 +277,10 @@ pub(crate) enum Runtime {
     NextStored,
     NextRow,
     NextOpen,
+    CallGiven { may_retry: bool },
+    NextGiven,
+    MatchGiven,
+    UnfoldGiven,
 }
 
 /// What [`Op::Probe`] evaluates.

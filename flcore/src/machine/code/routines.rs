@@ -86,6 +86,14 @@ pub(crate) struct Routines {
     pub next_stored: Pc,
     /// `[targets, known columns, count, consumer, start]`.
     pub next_open: Pc,
+    /// `[tuple of arguments, position of the function]`: a call of one that was given as rows.
+    pub call_given: Pc,
+    /// `[targets, known columns, count, position of the function, first place]`.
+    pub next_given: Pc,
+    /// `[list of subjects, position of the function, fork, symbols matched, subject]`.
+    pub match_given: Pc,
+    /// `[value, position of the function]`.
+    pub unfold_given: Pc,
     /// `[x, a, b]`: unifies `a` with `b`, and evaluates `x`.
     pub unify_then: Pc,
     instructions: Vec<Instruction>,
@@ -110,7 +118,7 @@ pub(in crate::machine) fn is_interned(content: Word) -> bool {
 }
 
 /// Room for all instructions, so that none moves once its address is taken.
-const CAPACITY: usize = 96;
+const CAPACITY: usize = 128;
 
 fn assemble() -> Routines {
     let mut instructions: Vec<Instruction> = Vec::with_capacity(CAPACITY);
@@ -145,6 +153,8 @@ fn assemble() -> Routines {
         (1, runtime(Runtime::Pull)),
     ]);
     let pull = values.jump(3);
+    let normal_forms = [Depth::Data, Depth::Captured, Depth::Ground]
+        .map(|depth| procedure(vec![(1, normalize(depth, NO_SLOT))]));
     // An operation that goes back by one if slot 0 is not evaluated throughout.
     let mut on_data = |top, operation| {
         procedure(vec![(top, normalize(Depth::Data, top)), (top, runtime(operation))]).next()
@@ -175,8 +185,7 @@ fn assemble() -> Routines {
         unify: procedure(vec![(2, Op::Unify { dst: NO_SLOT, a: 0, b: 1, owns: true })]),
         order: order_next.next(),
         order_next,
-        normalize: [Depth::Data, Depth::Captured, Depth::Ground]
-            .map(|depth| procedure(vec![(1, normalize(depth, NO_SLOT))])),
+        normalize: normal_forms,
         conjoin,
         join: conjoin.next(),
         // `b` may be a variable that nothing has narrowed: `true && b` is `b`.
@@ -233,6 +242,14 @@ fn assemble() -> Routines {
         next_stored: procedure(vec![(5, runtime(Runtime::NextStored))]),
         next_row: procedure(vec![(6, runtime(Runtime::NextRow))]),
         next_open: procedure(vec![(5, runtime(Runtime::NextOpen))]),
+        call_given: procedure(vec![
+            (2, runtime(Runtime::CallGiven { may_retry: true })),
+            (2, Op::Speculate6 { dst: 2, count: 1, args: [0; 6], entry: normal_forms[Depth::Data as usize] }),
+            (3, runtime(Runtime::CallGiven { may_retry: false })),
+        ]),
+        next_given: procedure(vec![(5, runtime(Runtime::NextGiven))]),
+        match_given: procedure(vec![(5, runtime(Runtime::MatchGiven))]),
+        unfold_given: procedure(vec![(2, runtime(Runtime::UnfoldGiven))]),
         unify_then: procedure(vec![
             (3, Op::Unify { dst: 1, a: 1, b: 2, owns: false }),
             (1, Op::Enter { src: 0 }),

@@ -184,16 +184,22 @@ impl Machine {
                 1 => positions.start,
                 _ => self.choose(positions)?,
             });
-            let value = match shape {
-                Shape::Big(value) => self.heap.integer(value),
-                Shape::Float(value) => self.heap.float(value),
-                Shape::Word(word) => self.with_fresh_fields(word),
-            };
+            let value = self.instance(shape);
             self.bind(variable, value);
             self.set(src, value);
         }
         self.pc = self.pc.jump(again);
         Ok(())
+    }
+
+    /// The most general value of this shape.
+    #[inline(always)]
+    pub(in crate::machine) fn instance(&mut self, shape: Shape) -> Word {
+        match shape {
+            Shape::Big(value) => self.heap.integer(value),
+            Shape::Float(value) => self.heap.float(value),
+            Shape::Word(word) => self.with_fresh_fields(word),
+        }
     }
 
     /// An atom itself, or a constructor of that shape with a new variable for each field.

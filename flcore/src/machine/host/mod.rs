@@ -14,7 +14,7 @@ pub(crate) use contained::Contained;
 pub(crate) use encode::Encoder;
 pub(crate) use types::Ty;
 
-use super::relations::Schema;
+use super::relations::{Given, Schema};
 use super::{Detached, Fault, RuntimeError};
 use crate::ir::flat::{self, FunctionId};
 use crate::ir::types::{ConstructorId, Declarations, Type};
@@ -28,6 +28,8 @@ pub(crate) struct Interface {
     by_name: OnceLock<HashMap<Arc<str>, Vec<ConstructorId>>>,
     externs: HashMap<FunctionId, Arc<Extern>>,
     pub schema: Schema,
+    /// It is set once the rows have been checked against the rest.
+    given: OnceLock<Vec<Given>>,
 }
 
 struct Extern {
@@ -94,7 +96,14 @@ impl Interface {
                 (FunctionId::new(index), function.name.clone(), function.signature.result.clone());
             (id, Arc::new(Extern { name, result, implementation: implementations.get(&id).cloned() }))
         });
-        Self { symbols, by_name: OnceLock::new(), externs: externs.collect(), declarations, schema }
+        Self {
+            symbols,
+            by_name: OnceLock::new(),
+            externs: externs.collect(),
+            declarations,
+            schema,
+            given: OnceLock::new(),
+        }
     }
 
     /// Whether each constructor of `other` is the same here.
@@ -105,6 +114,15 @@ impl Interface {
                 .iter()
                 .zip(others)
                 .all(|(a, b)| (a.owner, &a.fields, &a.field_names) == (b.owner, &b.fields, &b.field_names))
+    }
+
+    pub fn give(&self, given: Vec<Given>) {
+        _ = self.given.set(given);
+    }
+
+    /// The functions that were given as rows.
+    pub fn given(&self) -> &[Given] {
+        self.given.get().map_or(&[], Vec::as_slice)
     }
 
     pub fn has_externs(&self) -> bool {

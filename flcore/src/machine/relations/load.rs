@@ -36,7 +36,7 @@ pub(super) fn bundle(heap: &mut Heap, words: &[Word]) -> Word {
     }
 }
 
-fn construct(heap: &mut Heap, shape: Word, fields: &[Word]) -> Word {
+pub(super) fn construct(heap: &mut Heap, shape: Word, fields: &[Word]) -> Word {
     let address = heap.allocate(fields.len());
     fields.iter().enumerate().for_each(|(index, &field)| heap[address + index] = field);
     shape.at(address)

@@ -5,6 +5,7 @@
 
 mod answers;
 mod distinct;
+mod given;
 mod kept;
 mod load;
 mod open;
@@ -21,6 +22,7 @@ mod walk;
 
 use std::sync::Arc;
 
+pub(crate) use given::{Given, PackedRows};
 pub use kept::Tables;
 pub(crate) use schema::Schema;
 pub(crate) use shared::Shared;
@@ -29,7 +31,7 @@ pub(crate) use store::{Misfit, Reader, Store};
 
 use self::open::OpenTables;
 use self::value::{Nodes, Value};
-use self::walk::Walk;
+pub(super) use self::walk::Walk;
 use super::code::Slot;
 use super::memory::word::Word;
 use super::{HostValue, Machine};

@@ -91,6 +91,10 @@ impl Intern for Pool {
 pub(super) struct Pools(Vec<(usize, Arc<Pool>)>);
 
 impl Pools {
+    pub fn size(&self) -> usize {
+        self.0.iter().map(|(_, pool)| pool.size()).sum()
+    }
+
     pub fn find(&self, hash: u64, node: &[u8]) -> Option<usize> {
         self.0.iter().find_map(|(first, pool)| Some(first + pool.find(hash, node)?))
     }

@@ -213,30 +213,50 @@ impl Rows {
         Box::new(Index { columns, order, groups, next: OnceLock::new() })
     }
 
+    /// Whether no two rows agree in these columns.
+    pub fn is_key(&self, columns: Columns) -> bool {
+        self.index(columns).groups.len() == self.count
+    }
+
     /// Those that `stays` picks, in the order of `<`.
     pub fn sorted(&self, nodes: &impl Nodes, stays: impl Fn(&[Value]) -> bool) -> Self {
+        self.picked(&self.order(nodes, self.width, stays))
+    }
+
+    pub fn picked(&self, numbers: &[u64]) -> Self {
+        let mut picked =
+            Self { values: Vec::with_capacity(numbers.len() * self.width), ..Self::new(self.width) };
+        numbers.iter().for_each(|&number| picked.push(self.row(number as usize)));
+        picked
+    }
+
+    /// The numbers of those that `stays` picks, in the order of their first `width` columns, and then as they are.
+    pub fn order<'a>(
+        &'a self,
+        nodes: &impl Nodes,
+        width: usize,
+        mut stays: impl FnMut(&'a [Value]) -> bool,
+    ) -> Vec<u64> {
         let numbers = (0..self.count as u64).filter(|&number| stays(self.row(number as usize)));
         let mut keys: Vec<u64> = numbers.collect();
         let number_bits = bits(self.count as u64);
-        if keys.len() >= FEW && self.add_ranks(&mut keys, number_bits, nodes) {
+        let has_ranks = keys.len() >= FEW && self.add_ranks(&mut keys, number_bits, width, nodes);
+        if has_ranks {
             keys.sort_unstable();
-        } else {
-            let row = |key: &u64| self.row((key & ((1 << number_bits) - 1)) as usize);
-            let differing = |a: &u64, b: &u64| row(a).iter().zip(row(b)).find(|(a, b)| a != b);
-            keys.sort_unstable_by(|a, b| {
-                differing(a, b).map_or(std::cmp::Ordering::Equal, |(&a, &b)| nodes.order(a, b))
-            });
         }
-        let mut sorted =
-            Self { values: Vec::with_capacity(keys.len() * self.width), ..Self::new(self.width) };
-        keys.into_iter().for_each(|key| sorted.push(self.row((key & ((1 << number_bits) - 1)) as usize)));
-        sorted
+        keys.iter_mut().for_each(|key| *key &= (1 << number_bits) - 1);
+        if !has_ranks {
+            let row = |number: &u64| &self.row(*number as usize)[..width];
+            let differing = |a: &u64, b: &u64| row(a).iter().zip(row(b)).find(|(a, b)| a != b);
+            keys.sort_unstable_by(|a, b| differing(a, b).map_or(a.cmp(b), |(&a, &b)| nodes.order(a, b)));
+        }
+        keys
     }
 
     /// Puts the rank of each value in its column above the number of its row. Returns whether they all fit.
-    fn add_ranks(&self, keys: &mut [u64], number_bits: u32, nodes: &impl Nodes) -> bool {
+    fn add_ranks(&self, keys: &mut [u64], number_bits: u32, columns: usize, nodes: &impl Nodes) -> bool {
         let mut shift = number_bits;
-        for column in (0..self.width).rev() {
+        for column in (0..columns).rev() {
             let value =
                 |key: u64| self.values[(key & ((1 << number_bits) - 1)) as usize * self.width + column];
             let (mut least, mut most, mut are_atoms) = (i64::MAX, i64::MIN, true);

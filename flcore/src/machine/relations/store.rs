@@ -65,11 +65,11 @@ impl Reader {
     pub(super) fn read(
         &mut self,
         row: &dyn IntoTerm,
-        (interface, index): (&Interface, usize),
+        types: &[Type],
+        interface: &Interface,
         to: &mut impl Intern,
     ) -> Result<&[Value], Misfit> {
         self.0.restart();
-        let types = &interface.schema.stored[index].columns;
         let mut outcome = None;
         let mut visit = |columns: &[&dyn IntoTerm]| {
             if columns.len() != types.len() {
@@ -147,7 +147,12 @@ impl Store {
     /// Where it has `row`, if it does.
     pub fn position(&self, index: usize, row: &dyn IntoTerm) -> Result<Option<(usize, usize)>, Misfit> {
         let mut reader = Reader::default();
-        let row = reader.read(row, (&self.interface, index), &mut Finder(&self.pools, &self.pools))?;
+        let row = reader.read(
+            row,
+            &self.interface.schema.stored[index].columns,
+            &self.interface,
+            &mut Finder(&self.pools, &self.pools),
+        )?;
         Ok(row
             .iter()
             .all(|value| value.flags() & flag::LOCAL == 0)
@@ -165,7 +170,7 @@ impl Store {
     pub fn insert(&mut self, index: usize, row: &dyn IntoTerm, reader: &mut Reader) -> Result<bool, Misfit> {
         // The columns of a row that is refused may stay in the pools, like those of one that was removed.
         let row = reader
-            .read(row, (&self.interface, index), &mut self.pools)
+            .read(row, &self.interface.schema.stored[index].columns, &self.interface, &mut self.pools)
             .inspect_err(|_| self.removals += 1)?;
         let is_new = self.contents[index].rows.position(row).is_none();
         if is_new {

@@ -180,7 +180,7 @@ impl Machine {
             let mut rows = Rows::new(stored.arity - known.0.count_ones() as usize + 1);
             for row in &given {
                 let row = reader
-                    .read(row, (interface, index), &mut nodes)
+                    .read(row, &stored.columns, interface, &mut nodes)
                     .map_err(|(_, error)| Fault::Result(error))?;
                 let value = (row.len() == stored.arity).then_some(Value::TRUE);
                 let rest =

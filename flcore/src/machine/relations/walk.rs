@@ -66,10 +66,10 @@ impl Variables {
 
 /// Its buffers are kept from one walk to the next.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Walk {
+pub(in crate::machine) struct Walk {
     pub values: Vec<Value>,
-    pub variables: Variables,
-    pub maker: Maker,
+    pub(super) variables: Variables,
+    pub(super) maker: Maker,
     /// The nodes and the characters that it has visited.
     pub work: usize,
     tasks: Vec<Task>,
@@ -94,7 +94,7 @@ impl Walk {
 
     /// Adds the value of `root` to [`Self::values`]. `at` gives the word at an address.
     #[inline(always)]
-    pub fn add(
+    pub(super) fn add(
         &mut self,
         root: Word,
         at: &impl Fn(Address) -> Word,
@@ -109,7 +109,12 @@ impl Walk {
 
     /// The same for several words of a heap.
     #[inline(always)]
-    pub fn add_all(&mut self, roots: &[Word], heap: &Heap, to: &mut impl Intern) -> Result<(), Obstacle> {
+    pub(super) fn add_all(
+        &mut self,
+        roots: &[Word],
+        heap: &Heap,
+        to: &mut impl Intern,
+    ) -> Result<(), Obstacle> {
         for &root in roots {
             self.add(root, &|address| heap[address], to)?;
         }

@@ -87,6 +87,10 @@ impl Machine {
                 Runtime::NextStored => self.next_stored(),
                 Runtime::NextRow => self.next_row(),
                 Runtime::NextOpen => self.next_open(),
+                Runtime::CallGiven { may_retry } => self.call_given(may_retry),
+                Runtime::NextGiven => self.next_given(),
+                Runtime::MatchGiven => self.match_given(),
+                Runtime::UnfoldGiven => self.unfold_given(),
             },
             ref op => unreachable!("the inner loop handles all of {op:?}"),
         }

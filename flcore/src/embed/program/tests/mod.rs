@@ -1,5 +1,6 @@
 //! What compiling a whole program costs.
 
+mod given;
 mod limits;
 mod room;
 mod tables;
