@@ -1,7 +1,7 @@
-//! Tells whether a table has an answer already.
+//! Finds the number of a row, an answer or a node.
 //!
-//! In a large table each such test misses the cache. This set can fetch for many tests at once, which a library's cannot:
-//! with one of those, the tests take half the time of a transitive closure.
+//! In a large set each such test misses the cache. This one can fetch for many tests at once, and grows without a look at
+//! what it numbers. With a library's set, the tests take half the time of a transitive closure.
 
 use std::hint::black_box;
 
@@ -52,6 +52,34 @@ impl Distinct {
         place
     }
 
+    #[inline(always)]
+    pub fn find(&self, hash: u32, fits: impl Fn(usize) -> bool) -> Option<usize> {
+        let entry = if self.is_empty() { 0 } else { self.entries[self.probe(hash, fits)] };
+        (entry != 0).then(|| number(entry))
+    }
+
+    /// Enters a number, in place of the one that `fits` if there is one.
+    #[inline(always)]
+    pub fn insert(&mut self, (hash, new): (u32, usize), fits: impl Fn(usize) -> bool) {
+        self.make_room();
+        let place = self.probe(hash, fits);
+        self.put(place, hash, new);
+    }
+
+    #[inline(always)]
+    fn put(&mut self, place: usize, hash: u32, new: usize) {
+        let new = u32::try_from(new + 1).expect("memory ends before the numbers do");
+        self.count += usize::from(self.entries[place] == 0);
+        self.entries[place] = u64::from(hash) << 32 | u64::from(new);
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self) {
+        if 3 * self.count >= 2 * self.entries.len() {
+            self.grow();
+        }
+    }
+
     /// Loads what the tests for these hashes will read, with no load waiting for that of another test.
     pub fn fetch(&self, hashes: &[u32], rows: &Rows) {
         black_box(hashes.iter().fold(0, |all, &hash| all ^ self.entries[self.home(hash)]));
@@ -73,17 +101,13 @@ impl Distinct {
         key: &[Value],
         give_way: impl FnOnce(&mut Rows, usize) -> bool,
     ) -> bool {
-        if 3 * self.count >= 2 * self.entries.len() {
-            self.grow();
-        }
+        self.make_room();
         let place = self.probe(hash, |number| rows.row(number).iter().zip(key).all(|(a, b)| a == b));
-        match self.entries[place] {
-            0 => self.count += 1,
-            entry if give_way(rows, number(entry)) => {}
-            _ => return false,
+        let is_entered = self.entries[place] == 0 || give_way(rows, number(self.entries[place]));
+        if is_entered {
+            self.put(place, hash, new);
         }
-        self.entries[place] = u64::from(hash) << 32 | (new as u64 + 1);
-        true
+        is_entered
     }
 
     #[cold]

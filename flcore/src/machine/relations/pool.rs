@@ -3,8 +3,9 @@
 use std::hash::BuildHasher;
 use std::sync::{Arc, LazyLock};
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 
+use super::distinct::Distinct;
 use super::value::{Intern, Nodes, Value, flag};
 
 /// One for the process, with a random seed, so that a hash serves for every pool and every block of rows.
@@ -16,21 +17,12 @@ pub(super) const SMALL: usize = 32;
 /// Each part of a store is at least this many times as large as the next.
 pub(super) const RATIO: usize = 4;
 
-/// What a hash table of so many entries takes, with the copy that it makes to grow.
-fn table_bytes<T>(table: &HashTable<T>) -> usize {
-    2 * table.allocation_size()
-}
-
 /// Nodes that are numbered from 0.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pool {
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    numbers: HashTable<u32>,
-}
-
-fn node<'a>(bytes: &'a [u8], ends: &[usize], number: usize) -> &'a [u8] {
-    &bytes[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
+    numbers: Distinct,
 }
 
 impl Pool {
@@ -39,25 +31,24 @@ impl Pool {
     }
 
     pub fn size(&self) -> usize {
-        self.bytes.capacity() + self.ends.capacity() * size_of::<usize>() + table_bytes(&self.numbers)
+        self.bytes.capacity() + self.ends.capacity() * size_of::<usize>() + self.numbers.size()
     }
 
+    #[inline(always)]
     fn get(&self, number: usize) -> &[u8] {
-        node(&self.bytes, &self.ends, number)
+        &self.bytes[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
     }
 
     pub fn find(&self, hash: u64, node: &[u8]) -> Option<usize> {
-        self.numbers.find(hash, |&number| self.get(number as usize) == node).map(|&number| number as usize)
+        self.numbers.find(hash as u32, |number| self.get(number) == node)
     }
 
     /// Adds a node that it does not have.
     pub fn push(&mut self, hash: u64, new: &[u8]) -> usize {
-        let Self { bytes, ends, numbers } = self;
-        let number = u32::try_from(ends.len()).expect("memory ends before the numbers of nodes do");
-        bytes.extend_from_slice(new);
-        ends.push(bytes.len());
-        numbers.insert_unique(hash, number, |&number| HASHER.hash_one(node(bytes, ends, number as usize)));
-        number as usize
+        self.numbers.insert((hash as u32, self.len()), |_| false);
+        self.bytes.extend_from_slice(new);
+        self.ends.push(self.bytes.len());
+        self.len() - 1
     }
 
     /// Its nodes, in a form that is equal for equal pools.
@@ -67,7 +58,7 @@ impl Pool {
 
     /// Lets go of all that only finding and adding need.
     pub fn seal(&mut self) {
-        self.numbers = HashTable::new();
+        self.numbers = Distinct::default();
         self.bytes.shrink_to_fit();
         self.ends.shrink_to_fit();
     }

@@ -7,10 +7,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use hashbrown::HashTable;
-
+use super::distinct::{Distinct, half_hash};
 use super::pool::{RATIO, SMALL};
-use super::rows::{Columns, Rows, hash};
+use super::rows::{Columns, Rows};
 use super::value::Value;
 
 /// The words in each shared piece of the bits for removed rows.
@@ -20,29 +19,18 @@ const PIECE: usize = 64;
 struct Block {
     rows: Rows,
     /// For each distinct row, the number of its last copy.
-    numbers: HashTable<u32>,
+    numbers: Distinct,
 }
 
 impl Block {
     #[inline(always)]
-    fn find(&self, hash: u64, row: &[Value]) -> Option<usize> {
-        self.numbers
-            .find(hash, |&number| self.rows.row(number as usize) == row)
-            .map(|&number| number as usize)
+    fn find(&self, hash: u32, row: &[Value]) -> Option<usize> {
+        self.numbers.find(hash, |number| self.rows.row(number) == row)
     }
 
     fn push(&mut self, row: &[Value]) {
-        let Self { rows, numbers } = self;
-        let number = u32::try_from(rows.len()).expect("memory ends before the numbers of rows do");
-        let at = |number: &u32| rows.row(*number as usize);
-        numbers
-            .entry(
-                hash(row.iter().copied()),
-                |other| at(other) == row,
-                |other| hash(at(other).iter().copied()),
-            )
-            .insert(number);
-        rows.push(row);
+        self.numbers.insert((half_hash(row), self.rows.len()), |number| self.rows.row(number) == row);
+        self.rows.push(row);
     }
 }
 
@@ -55,7 +43,7 @@ pub(super) struct Part {
 
 impl Part {
     fn new(width: usize) -> Self {
-        let block = Block { rows: Rows::new(width), numbers: HashTable::new() };
+        let block = Block { rows: Rows::new(width), numbers: Distinct::default() };
         Self { block: Arc::new(block), removed: Vec::new(), removals: 0 }
     }
 
@@ -91,7 +79,7 @@ impl Part {
         if !self.is_whole(columns) {
             return self.block.rows.find(columns, key);
         }
-        self.block.find(hash(key.iter().copied()), key).map_or(0..0, |number| number..number + 1)
+        self.block.find(half_hash(key), key).map_or(0..0, |number| number..number + 1)
     }
 
     #[inline(always)]
@@ -132,7 +120,7 @@ impl Relation {
 
     /// The part that has `row`, and its number there.
     pub fn position(&self, row: &[Value]) -> Option<(usize, usize)> {
-        let hash = hash(row.iter().copied());
+        let hash = half_hash(row);
         let number_in = |part: &Part| part.block.find(hash, row).filter(|&number| part.row(number).is_some());
         self.parts.iter().enumerate().find_map(|(index, part)| Some((index, number_in(part)?)))
     }
