@@ -87,7 +87,14 @@ impl<'a> Nested<'a> {
                 let fields = Object(names.iter().map(|name| &**name).zip(arguments).collect());
                 Layer::Named { constructor, fields }
             }
-            (_, None) => Layer::Positional { constructor, arguments: arguments.collect() },
+            (_, None) => {
+                let constructor = match (symbol.owner(), constructor) {
+                    (Some("Map"), "from") => "Map::from",
+                    (Some("Set"), "from") => "Set::from",
+                    _ => constructor,
+                };
+                Layer::Positional { constructor, arguments: arguments.collect() }
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! The derived conversions.
 
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -170,7 +171,45 @@ fn depth_is_refused_exactly_past_the_limit() {
 }
 
 #[test]
-fn a_deep_value_with_its_own_destructor_is_refused() {
+fn the_deepest_value_of_any_container_can_be_dropped() {
+    /// Reads as deep a value as it can, and drops it. So does a reading that fails after it.
+    fn deepest<T: FromTerm>(wrap: fn(Term) -> Term) -> usize {
+        let terms = Vec::from_iter(
+            std::iter::successors(Some(term!(End)), |inner| Some(wrap(inner.clone()))).take(MAX_NESTING + 1),
+        );
+        let depth = terms.partition_point(|term| T::from_term(term).is_ok()) - 1;
+        assert!(<(T, bool)>::from_term(&term!((#(terms[depth - 1]), 0))).is_err());
+        depth
+    }
+
+    macro_rules! deepest {
+        ($container:ty, |$inner:ident| $term:expr) => {{
+            #[derive(FromTerm)]
+            #[expect(dead_code, reason = "it is only dropped")]
+            enum Nest {
+                End,
+                In($container),
+            }
+            deepest::<Nest>(|$inner| term!(In(#($term))))
+        }};
+    }
+
+    on_small_stack(|| {
+        let depths = [
+            deepest!(Box<Self>, |inner| inner),
+            deepest!(Option<Box<Self>>, |inner| term!(Some(#inner))),
+            deepest!(Arc<Self>, |inner| inner),
+            deepest!(Vec<Self>, |inner| term!([#inner])),
+            deepest!(VecDeque<Self>, |inner| term!([#inner])),
+            deepest!(BTreeMap<u8, Self>, |inner| term!(Map::from([(0, #inner)]))),
+            deepest!(HashMap<u8, Self>, |inner| term!(Map::from([(0, #inner)]))),
+        ];
+        assert_eq!(depths, [1, 2, 2, 2, 3, 9, 9].map(|levels| (MAX_NESTING - 1) / levels));
+    });
+}
+
+#[test]
+fn writing_stops_at_a_million_levels() {
     #[derive(IntoTerm)]
     struct Chain(Option<Box<Chain>>);
 
@@ -183,20 +222,24 @@ fn a_deep_value_with_its_own_destructor_is_refused() {
     }
 
     on_small_stack(|| {
-        let chain = (0..1_000_000).fold(Chain(None), |chain, _| Chain(Some(Box::new(chain))));
-        assert_eq!(chain.into_term().unwrap_err().kind(), ConvertErrorKind::TooDeep);
+        let chain = |links| (0..links).fold(Chain(None), |chain, _| Chain(Some(Box::new(chain))));
+        assert_eq!(chain(100_000).into_term().map(|term| term.depth()), Ok(200_001));
+        assert_eq!(chain(500_000).into_term().unwrap_err().kind(), ConvertErrorKind::TooDeep);
     });
 }
 
 #[test]
-fn a_bulky_type_is_refused_before_the_stack_runs_out() {
+fn a_bulky_type_does_not_run_out_of_stack() {
     #[derive(Debug, PartialEq, FromTerm)]
     struct Bulky([i64; 1000], Option<Box<Bulky>>);
 
     on_small_stack(|| {
         let row = term!(#([0; 1000]));
         let term = (0..200).fold(term!(Bulky(#row, None)), |inner, _| term!(Bulky(#row, Some(#inner))));
-        assert_eq!(Bulky::from_term(&term).map_err(|error| error.kind()), Err(ConvertErrorKind::TooDeep));
+        assert_eq!(
+            std::iter::successors(Some(&Bulky::from_term(&term).unwrap()), |it| it.1.as_deref()).count(),
+            201
+        );
     });
 }
 

@@ -91,7 +91,10 @@ fn a_mistake_names_its_row_or_rule() {
     let wide = || vec![term!(0); MAX_ARITY + 1];
     let cases = [
         (start().facts("f", [(1,), (u64::MAX,)]), "in row 2 of `f`: "),
-        (start().facts("f", [(1.5,)]), "in row 1 of `f`: the opaque value `<f64>`"),
+        (
+            start().facts("f", [(flcore::term::Opaque::new("Ink", 1),)]),
+            "in row 1 of `f`: the opaque value `<Ink>`",
+        ),
         (start().facts("f", [("a".repeat(3000),)]), "in row 1 of `f`: this is nested too deeply"),
         (
             start().facts("f", [(1,)]).facts("f", [(1, 2)]),

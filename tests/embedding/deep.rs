@@ -1,7 +1,7 @@
 //! An answer far deeper than any stack.
 
 use flcore::convert::{ConvertErrorKind, MAX_NESTING};
-use flcore::{FromTerm, SearchError, Term};
+use flcore::{FromTerm, IntoTerm, SearchError, Term};
 use flcore_macros::{rules, term};
 
 rules! {
@@ -9,6 +9,16 @@ rules! {
         enum Nat { Z, S(Nat) }
         pub fn nat(i64) -> Nat;
         nat(n) => if n == 0 { Z } else { S(nat(n - 1)) };
+    }
+}
+
+rules! {
+    mod syntax {
+        enum Expr { Num(i64), Neg(Expr), Call(String, [Expr]) }
+        pub fn bump(Expr) -> Expr;
+        bump(Num(n)) => Num(n + 1);
+        bump(Neg(e)) => Neg(bump(e));
+        bump(Call(f, es)) => Call(f, map(bump, es));
     }
 }
 
@@ -25,6 +35,19 @@ fn a_million_levels_are_read_compared_printed_and_dropped() {
         assert!(answer == expected && answer != expected.arguments()[0]);
         assert!(answer.to_string() == format!("{}Z{}", "S(".repeat(DEPTH), ")".repeat(DEPTH)));
         assert_eq!(peano::Nat::from_term(&answer).unwrap_err().kind(), ConvertErrorKind::TooDeep);
+    });
+}
+
+#[test]
+fn a_syntax_tree_of_ten_thousand_levels_goes_in_and_comes_out() {
+    use syntax::Expr;
+
+    on_a_small_stack(|| {
+        let forms: [fn(Expr) -> Expr; 2] = [|e| Expr::Neg(Box::new(e)), |e| Expr::Call("f".into(), vec![e])];
+        for wrap in forms {
+            let tree = |leaf| (0..10_000).fold(Expr::Num(leaf), |inner, _| wrap(inner));
+            assert!(syntax::bump(tree(1)).next().unwrap().unwrap().to_term() == tree(2).to_term());
+        }
     });
 }
 

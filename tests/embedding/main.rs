@@ -10,6 +10,7 @@ mod prepared;
 mod printing;
 mod round_trip;
 mod serial;
+mod via_serde;
 
 use flcore::{FromTerm, Program, SearchError};
 

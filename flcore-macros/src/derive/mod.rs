@@ -56,7 +56,7 @@ pub(crate) fn from_term(item: &DeriveInput) -> Result<TokenStream> {
         Shape::Constructors(constructors) => {
             let (name, arms) = (name_of(&item.ident), constructors.iter().map(reading_arm));
             quote! {
-                let __fields = __flcore::convert::Fields::of::<Self>(__term, #name)?;
+                let __fields = __flcore::convert::Fields::__of_derived::<Self>(__term, #name)?;
                 match __fields.constructor() {
                     #(#arms)*
                     _ => ::core::result::Result::Err(__fields.mismatch()),

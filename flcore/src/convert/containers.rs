@@ -1,110 +1,21 @@
-//! Conversions of lists, text, pointers, tuples, `Option` and `Result`.
+//! Conversions of pointers, tuples, `Option`, `Result` and `Duration`.
 
 use std::any::type_name;
+use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
-use super::limits::Level;
+use super::limits::{Level, with_room};
 use super::{ConvertError, Fields, FromTerm, IntoTerm, construct};
 use crate::term::{Symbol, Term};
 
-/// Reads the items of `list`, which is to become a `rust_type`, and hands each to `keep`.
-fn read_list<T: FromTerm>(list: &Term, rust_type: &str, mut keep: impl FnMut(T)) -> Result<(), ConvertError> {
-    let level = Level::reading(list)?;
-    let (mut rest, mut index) = (list, 0);
-    while let Some((item, tail)) = rest.as_cons() {
-        level.count(1)?;
-        keep(T::from_term(item).map_err(|error| error.in_item(index))?);
-        (rest, index) = (tail, index + 1);
-    }
-    match index {
-        _ if rest.is_nil() => Ok(()),
-        0 => Err(ConvertError::expected(rust_type, rest)),
-        _ => Err(ConvertError::expected(rust_type, rest).in_tail(index)),
-    }
-}
-
-impl<T: IntoTerm> IntoTerm for [T] {
-    fn to_term(&self) -> Result<Term, ConvertError> {
-        let _level = Level::writing(self.len())?;
-        let mut items = Vec::with_capacity(self.len());
-        for item in self {
-            items.push(item.to_term().map_err(|error| error.in_item(items.len()))?);
-        }
-        Ok(Term::list(items))
-    }
-}
-
-impl<T: IntoTerm> IntoTerm for Vec<T> {
-    fn to_term(&self) -> Result<Term, ConvertError> {
-        self.as_slice().to_term()
-    }
-}
-
-impl<T: FromTerm> FromTerm for Vec<T> {
-    fn from_term(term: &Term) -> Result<Self, ConvertError> {
-        let mut items = Vec::new();
-        read_list(term, type_name::<Self>(), |item| items.push(item))?;
-        Ok(items)
-    }
-}
-
-impl<T: IntoTerm, const N: usize> IntoTerm for [T; N] {
-    fn to_term(&self) -> Result<Term, ConvertError> {
-        self.as_slice().to_term()
-    }
-}
-
-impl<T: FromTerm, const N: usize> FromTerm for [T; N] {
-    fn from_term(term: &Term) -> Result<Self, ConvertError> {
-        let mut items = Vec::new();
-        read_list(term, type_name::<Self>(), |item| items.push(item))?;
-        Self::try_from(items).map_err(|items| {
-            ConvertError::mismatch::<Self>(term).because(format_args!("its length is {}", items.len()))
-        })
-    }
-}
-
-impl IntoTerm for str {
-    fn to_term(&self) -> Result<Term, ConvertError> {
-        let _level = Level::writing(self.chars().count())?;
-        Ok(Term::text(self))
-    }
-
-    fn __text(&self) -> Option<&str> {
-        Some(self)
-    }
-}
-
-impl IntoTerm for String {
-    fn to_term(&self) -> Result<Term, ConvertError> {
-        self.as_str().to_term()
-    }
-
-    fn __text(&self) -> Option<&str> {
-        Some(self)
-    }
-}
-
-impl FromTerm for String {
-    fn from_term(term: &Term) -> Result<Self, ConvertError> {
-        if let Some(text) = term.packed_text() {
-            Level::reading(term)?.count(text.chars().count())?;
-            return Ok(text.to_owned());
-        }
-        let mut text = String::new();
-        read_list(term, "String", |character| text.push(character))?;
-        Ok(text)
-    }
-}
-
 macro_rules! pointers_into {
-    ($($pointer:ty => $shared:expr,)*) => {$(
-        impl<T: IntoTerm + ?Sized> IntoTerm for $pointer {
+    ($($pointer:ty $(where $bound:path)? => $shared:expr,)*) => {$(
+        impl<T: IntoTerm + ?Sized $(+ $bound)?> IntoTerm for $pointer {
             fn to_term(&self) -> Result<Term, ConvertError> {
                 let shared: fn(&Self) -> bool = $shared;
-                let _level = Level::writing_pointer(shared(self).then(|| (&raw const **self).addr()))?;
-                T::to_term(self)
+                Level::writing_pointer(shared(self).then(|| (&raw const **self).addr()), || T::to_term(self))
             }
 
             fn __text(&self) -> Option<&str> {
@@ -122,21 +33,23 @@ pointers_into! {
     &T => |_| false,
     &mut T => |_| false,
     Box<T> => |_| false,
+    Cow<'_, T> where ToOwned => |_| false,
     Rc<T> => |pointer| Rc::strong_count(pointer) > 1,
     Arc<T> => |pointer| Arc::strong_count(pointer) > 1,
 }
 
 macro_rules! pointers_from {
-    ($($pointer:ident)*) => {$(
+    ($($pointer:ident: $levels:literal),*) => {$(
         impl<T: FromTerm> FromTerm for $pointer<T> {
             fn from_term(term: &Term) -> Result<Self, ConvertError> {
-                let _level = Level::reading_pointer(term)?;
-                T::from_term(term).map(Self::new)
+                let _level = Level::reading(term, $levels)?;
+                with_room(|| T::from_term(term)).map(Self::new)
             }
         }
 
         impl<T: FromTerm> FromTerm for $pointer<[T]> {
             fn from_term(term: &Term) -> Result<Self, ConvertError> {
+                let _level = Level::reading(term, $levels)?;
                 Vec::from_term(term).map(Self::from)
             }
         }
@@ -149,7 +62,13 @@ macro_rules! pointers_from {
     )*};
 }
 
-pointers_from!(Box Rc Arc);
+pointers_from!(Box: 0, Rc: 1, Arc: 1);
+
+impl<T: ToOwned<Owned: FromTerm> + ?Sized> FromTerm for Cow<'_, T> {
+    fn from_term(term: &Term) -> Result<Self, ConvertError> {
+        T::Owned::from_term(term).map(Cow::Owned)
+    }
+}
 
 static NONE: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("None").with_owner("Option"));
 static SOME: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("Some").with_owner("Option"));
@@ -167,7 +86,7 @@ impl<T: IntoTerm> IntoTerm for Option<T> {
 
 impl<T: FromTerm> FromTerm for Option<T> {
     fn from_term(term: &Term) -> Result<Self, ConvertError> {
-        let fields = Fields::of::<Self>(term, "Option")?;
+        let fields = Fields::__of_derived::<Self>(term, "Option")?;
         match (fields.constructor(), fields.count()) {
             ("None", 0) => Ok(None),
             ("Some", 1) => fields.get(0).map(Some),
@@ -187,12 +106,35 @@ impl<T: IntoTerm, E: IntoTerm> IntoTerm for Result<T, E> {
 
 impl<T: FromTerm, E: FromTerm> FromTerm for Result<T, E> {
     fn from_term(term: &Term) -> Result<Self, ConvertError> {
-        let fields = Fields::of::<Self>(term, "Result")?;
+        let fields = Fields::__of_derived::<Self>(term, "Result")?;
         match (fields.constructor(), fields.count()) {
             ("Ok", 1) => fields.get(0).map(Ok),
             ("Err", 1) => fields.get(0).map(Err),
             _ => Err(fields.mismatch()),
         }
+    }
+}
+
+const DURATION_FIELDS: [&str; 2] = ["secs", "nanos"];
+static DURATION: LazyLock<Symbol> =
+    LazyLock::new(|| Symbol::new("Duration").with_owner("Duration").with_fields(DURATION_FIELDS));
+
+impl IntoTerm for Duration {
+    fn to_term(&self) -> Result<Term, ConvertError> {
+        construct(&*DURATION, &[&self.as_secs(), &self.subsec_nanos()])
+    }
+}
+
+/// Whole seconds in `nanos` are carried over, as in [`Duration::new`].
+impl FromTerm for Duration {
+    fn from_term(term: &Term) -> Result<Self, ConvertError> {
+        let fields = Fields::__of_derived::<Self>(term, "Duration")?;
+        if fields.constructor() != "Duration" {
+            return Err(fields.mismatch());
+        }
+        fields.expect_named(&DURATION_FIELDS)?;
+        // Both are at most `i64::MAX`, so the sum fits.
+        Ok(Self::from_secs(fields.named("secs")?) + Self::from_nanos(fields.named("nanos")?))
     }
 }
 
@@ -211,7 +153,7 @@ macro_rules! tuples {
 
         impl<$($type: FromTerm),*> FromTerm for ($($type,)*) {
             fn from_term(term: &Term) -> Result<Self, ConvertError> {
-                let _fields = Fields::of_tuple::<Self>(term, $count)?;
+                let _fields = Fields::of_tuple(term, type_name::<Self>(), $count)?;
                 Ok(($(_fields.get($index)?,)*))
             }
         }

@@ -37,7 +37,7 @@ pub enum ConvertErrorKind {
     Unbound,
     /// A number does not fit.
     OutOfRange,
-    /// The value is nested beyond [`MAX_NESTING`](super::MAX_NESTING).
+    /// The value is nested beyond the [limits](super#limits).
     TooDeep,
     /// The value needs more than [`MAX_COPIES`](super::MAX_COPIES) copies.
     TooLarge,
@@ -51,6 +51,10 @@ enum Step {
     /// What follows this many items of a list.
     Tail(usize),
     Field(Symbol, usize),
+    /// The value in a map at the key with this text.
+    Key(String),
+    /// One of the keys of a map.
+    Keys,
 }
 
 impl ConvertError {
@@ -94,7 +98,7 @@ impl ConvertError {
     #[cold]
     pub(super) fn expected(rust_type: &str, found: &Term) -> Self {
         let (expected, text) = (without_modules(rust_type), found.abbreviated());
-        if let View::Var(_) = found.view() {
+        if let View::Var(_) = found.stored_view() {
             let message = format!(
                 "expected `{expected}`, found the unbound variable `{text}`; \
                  ask for a `Term` to get a value that is only partly known"
@@ -141,6 +145,16 @@ impl ConvertError {
         self
     }
 
+    pub(super) fn at_key(mut self, key: &Term) -> Self {
+        self.0.path.push(Step::Key(key.abbreviated()));
+        self
+    }
+
+    pub(super) fn in_keys(mut self) -> Self {
+        self.0.path.push(Step::Keys);
+        self
+    }
+
     pub(crate) fn in_field(mut self, constructor: &Symbol, index: usize) -> Self {
         self.0.path.push(Step::Field(constructor.clone(), index));
         self
@@ -152,6 +166,8 @@ impl Step {
         let (symbol, index) = match self {
             Self::Item(index) => return path.push_str(&format!("[{index}]")),
             Self::Tail(index) => return path.push_str(&format!("[{index}..]")),
+            Self::Key(key) => return path.push_str(&format!("[{key}]")),
+            Self::Keys => return path.push_str(".keys()"),
             Self::Field(symbol, index) => (symbol, *index),
         };
         // Within a path, the name of a struct says nothing that its field does not. A variant's does.
@@ -167,7 +183,7 @@ impl Step {
 
 /// Quotes a term, whose abbreviation is `text`, with as much of its type as it shows.
 fn describe(term: &Term, text: &str) -> String {
-    let type_name = match term.view() {
+    let type_name = match term.stored_view() {
         View::Int(_) => "i64",
         View::Float(_) => "f64",
         View::Char(_) => "char",

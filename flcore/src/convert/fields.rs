@@ -1,8 +1,9 @@
 //! Building and reading one constructor: what derived and hand-written conversions are made of.
 
 use std::any::type_name;
+use std::sync::Arc;
 
-use super::limits::Level;
+use super::limits::{Level, with_room};
 use super::{ConvertError, FromTerm, IntoTerm};
 use crate::term::{Symbol, Term, View};
 
@@ -16,20 +17,33 @@ use crate::term::{Symbol, Term, View};
 /// If a field cannot be converted, with that field added to the error's path.
 pub fn construct(constructor: impl Into<Symbol>, fields: &[&dyn IntoTerm]) -> Result<Term, ConvertError> {
     let constructor = constructor.into();
-    let _level = Level::writing(fields.len())?;
-    let mut arguments = Vec::with_capacity(fields.len());
-    for field in fields {
-        match field.to_term() {
-            Ok(argument) => arguments.push(argument),
-            Err(error) => return Err(error.in_field(&constructor, arguments.len())),
-        }
-    }
-    Ok(Term::app(constructor, arguments))
+    Level::writing(fields.len(), || {
+        let write =
+            |index: usize| fields[index].to_term().map_err(|error| error.in_field(&constructor, index));
+        // The usual sizes need no vector.
+        Ok(match fields.len() {
+            1 => {
+                let only = write(0)?;
+                Term::app(constructor, [only])
+            }
+            2 => {
+                let both = [write(0)?, write(1)?];
+                Term::app(constructor, both)
+            }
+            count => {
+                let mut arguments = Vec::with_capacity(count);
+                for index in 0..count {
+                    arguments.push(write(index)?);
+                }
+                Term::app(constructor, arguments)
+            }
+        })
+    })
 }
 
 /// A constructor that is being read as a Rust value. The [module](super) has an example.
 ///
-/// It counts as one level of nesting for as long as it lives.
+/// It counts as [nesting](super#limits) for as long as it lives.
 #[derive(Debug)]
 pub struct Fields<'a> {
     term: &'a Term,
@@ -46,25 +60,44 @@ impl<'a> Fields<'a> {
     /// If the term is no named constructor, says that it belongs to another type, or is beyond the
     /// [limits](super#limits).
     pub fn of<T>(term: &'a Term, declared_name: &str) -> Result<Self, ConvertError> {
-        Self::open(term, type_name::<T>(), |symbol| {
+        // It may make a `Vec` of its own, which takes stack to drop.
+        Self::of_named(term, type_name::<T>(), declared_name, 2)
+    }
+
+    /// The same for a type that is nothing but its fields.
+    #[doc(hidden)]
+    pub fn __of_derived<T>(term: &'a Term, declared_name: &str) -> Result<Self, ConvertError> {
+        Self::of_named(term, type_name::<T>(), declared_name, 1)
+    }
+
+    pub(super) fn of_named(
+        term: &'a Term,
+        rust_type: &'static str,
+        declared_name: &str,
+        levels: u16,
+    ) -> Result<Self, ConvertError> {
+        Self::open(term, rust_type, levels, |symbol| {
             symbol.built_in().is_none() && symbol.owner().is_none_or(|owner| owner == declared_name)
         })
     }
 
-    pub(super) fn of_tuple<T>(term: &'a Term, count: usize) -> Result<Self, ConvertError> {
-        Self::open(term, type_name::<T>(), |symbol| {
-            *symbol == Symbol::TUPLE && term.arguments().len() == count
-        })
+    pub(super) fn of_tuple(
+        term: &'a Term,
+        rust_type: &'static str,
+        count: usize,
+    ) -> Result<Self, ConvertError> {
+        Self::open(term, rust_type, 1, |symbol| *symbol == Symbol::TUPLE && term.arguments().len() == count)
     }
 
     fn open(
         term: &'a Term,
         rust_type: &'static str,
+        levels: u16,
         fits: impl FnOnce(&Symbol) -> bool,
     ) -> Result<Self, ConvertError> {
-        match term.view() {
+        match term.stored_view() {
             View::App(symbol, arguments) if fits(symbol) => {
-                let level = Level::reading(term)?;
+                let level = Level::reading(term, levels)?;
                 level.count(arguments.len())?;
                 Ok(Self { term, symbol, rust_type, _level: level })
             }
@@ -88,7 +121,7 @@ impl<'a> Fields<'a> {
     ///
     /// If there are not.
     pub fn expect_unnamed(&self, count: usize) -> Result<(), ConvertError> {
-        if self.count() == count && self.symbol.fields().is_none_or(<[_]>::is_empty) {
+        if self.count() == count && self.names().is_none_or(<[_]>::is_empty) {
             return Ok(());
         }
         let (name, plural) = (self.constructor(), if count == 1 { "" } else { "s" });
@@ -101,7 +134,7 @@ impl<'a> Fields<'a> {
     ///
     /// If one is missing or unknown.
     pub fn expect_named(&self, names: &[&str]) -> Result<(), ConvertError> {
-        let found = self.symbol.fields().unwrap_or_default();
+        let found = self.names().unwrap_or_default();
         if self.count() == names.len() && found.iter().map(|name| &**name).eq(names.iter().copied()) {
             return Ok(());
         }
@@ -121,8 +154,17 @@ impl<'a> Fields<'a> {
     ///
     /// If there is none or it is not a `T`, with the field added to the error's path.
     pub fn get<T: FromTerm>(&self, index: usize) -> Result<T, ConvertError> {
+        self.read(index, T::from_term)
+    }
+
+    #[inline]
+    pub(super) fn read<T>(
+        &self,
+        index: usize,
+        read: impl FnOnce(&'a Term) -> Result<T, ConvertError>,
+    ) -> Result<T, ConvertError> {
         let Some(field) = self.term.arguments().get(index) else { return Err(self.missing(&index)) };
-        T::from_term(field).map_err(|error| error.in_field(self.symbol, index))
+        with_room(|| read(field)).map_err(|error| error.in_field(self.symbol, index))
     }
 
     /// Reads the field called `name`.
@@ -139,8 +181,12 @@ impl<'a> Fields<'a> {
         ConvertError::expected(self.rust_type, self.term)
     }
 
+    pub(super) fn names(&self) -> Option<&'a [Arc<str>]> {
+        self.symbol.fields()
+    }
+
     fn position(&self, name: &str) -> Result<usize, ConvertError> {
-        let names = self.symbol.fields().unwrap_or_default();
+        let names = self.names().unwrap_or_default();
         names.iter().position(|field| **field == *name).ok_or_else(|| self.missing(&name))
     }
 

@@ -4,11 +4,17 @@
 //! | --- | --- |
 //! | every integer type, with a range check | a number |
 //! | `bool`, `char`, `()`, tuples of up to 12 | the same |
-//! | `String`, `str` | a list of characters |
-//! | `Vec`, slices, arrays | a list |
+//! | `String`, `str`; `PathBuf` and `Path`, if they are UTF-8 | a list of characters |
+//! | `Vec`, `VecDeque`, slices, arrays | a list |
+//! | `HashMap`, `BTreeMap` | `Map::from([(key, value), ..])`, sorted as terms are |
+//! | `HashSet`, `BTreeSet` | `Set::from([item, ..])`, sorted too |
 //! | `Option`, `Result` | `None`, `Some(x)`, `Ok(x)`, `Err(x)` |
-//! | `Box`, `Rc`, `Arc`, references | what they point to |
-//! | `f32`, `f64`, [`Opaque`](crate::term::Opaque) | an opaque value |
+//! | `Duration` | `Duration { secs, nanos }` |
+//! | `Box`, `Rc`, `Arc`, `Cow`, references | what they point to |
+//! | `f32`, `f64` | an opaque value, which rules take as an `f64` unless they have an `extern type` for it. Both also read a [float](Term::float) |
+//! | [`Opaque`](crate::term::Opaque) | an opaque value |
+//! | `serde_json::Value`, with the `serde` feature | the library's `Json` |
+//! | `Serde<T>`, with the `serde` feature | what `T` serializes to |
 //! | [`Term`] | itself, unbound variables included |
 //!
 //! For your own types, derive the traits with `flcore-macros`, or write them with [`construct`] and
@@ -52,21 +58,43 @@
 //!
 //! # Limits
 //!
-//! Conversions recurse as the Rust type does, so they refuse to go deeper than [`MAX_NESTING`]. A list of
-//! any length is one level. A Rust value spells out what a term shares, so they also refuse to make more
-//! than [`MAX_COPIES`] copies. Both limits hold for any implementation that reaches its parts through
-//! [`construct`], [`Fields`] or the conversions above. A field of type [`Term`] is subject to neither.
+//! Conversions recurse as the Rust type does, and move on to further stacks as they need them. A value
+//! that becomes a term may have 1,000,000 levels. One that is read from a term may have [`MAX_NESTING`],
+//! since Rust has to drop it:
+//!
+//! | in reading | levels |
+//! | --- | ---: |
+//! | `Box` | 0 |
+//! | a derived constructor, `Option`, `Result`, a tuple, a list of any length, `Rc`, `Arc` | 1 |
+//! | [`Fields::of`], `VecDeque` | 2 |
+//! | a map, a set | 8 |
+//!
+//! Further stacks exist on Unix for x86-64 and AArch64, and on Windows for x86-64. They take up to 1 GiB.
+//! Elsewhere, both directions stop at 500 levels or 1 MiB of stack.
+//!
+//! A Rust value spells out what a term shares, so conversions also refuse to make more than
+//! [`MAX_COPIES`] copies. The limits hold for any implementation that reaches its parts through
+//! [`construct`], [`Fields`] or the conversions above. A field of type [`Term`] is subject to none.
 
 mod containers;
 mod error;
 mod fields;
+#[cfg(feature = "serde")]
+mod json;
 mod limits;
+mod lists;
+mod maps;
 mod scalars;
+mod stack;
+#[cfg(feature = "serde")]
+mod via_serde;
 
 pub use error::{ConvertError, ConvertErrorKind};
 pub use fields::{Fields, construct};
 pub use limits::{MAX_COPIES, MAX_NESTING};
 pub use scalars::from_opaque;
+#[cfg(feature = "serde")]
+pub use via_serde::Serde;
 
 use crate::term::Term;
 

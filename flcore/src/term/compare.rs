@@ -114,7 +114,10 @@ impl Eq for Term {}
 
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> Ordering {
-        Comparer::default().compare(self, other)
+        match self.packed_bytes().zip(other.packed_bytes()) {
+            Some((left, right)) => left.cmp(right),
+            None => Comparer::default().compare(self, other),
+        }
     }
 }
 

@@ -127,7 +127,7 @@ fn open<'a>(
             (write!(out, "{symbol} {{ {name}: "), Rest::Fields(names, rest))
         }
         (_, None, [_, rest @ ..]) => {
-            (out.write_str(symbol.name()).and_then(|()| out.write_char('(')), Rest::Arguments(rest))
+            (out.write_str(symbol.applied_name()).and_then(|()| out.write_char('(')), Rest::Arguments(rest))
         }
     };
     pending.push(rest);

@@ -140,7 +140,7 @@ fn frame(symbol: &Symbol, arity: usize) -> u64 {
         (_, Some(names), _) => {
             name + bytes(" {  }") + commas + names.iter().map(|name| bytes(name) + bytes(": ")).sum::<u64>()
         }
-        (_, None, _) => name + bytes("()") + commas,
+        (_, None, _) => bytes(symbol.applied_name()) + bytes("()") + commas,
     }
 }
 

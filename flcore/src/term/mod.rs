@@ -39,6 +39,7 @@
 //! ```
 
 pub(crate) mod bounds;
+mod collection;
 mod compact;
 pub(crate) mod compare;
 mod display;
@@ -61,6 +62,7 @@ pub(crate) mod walk;
 
 use std::fmt;
 
+pub(crate) use collection::Collection;
 pub use compact::Compact;
 pub use display::Named;
 pub use float::Float;

@@ -81,7 +81,7 @@ impl Symbol {
     }
 
     /// Notes which type declares this constructor, for messages and conversions. A built-in symbol is
-    /// returned as it is.
+    /// returned as it is. Only `Map::from` and `Set::from` print with their owners.
     #[must_use]
     pub fn with_owner(mut self, type_name: impl Into<Arc<str>>) -> Self {
         if let Kind::Named(name) = &mut self.0 {

@@ -11,11 +11,11 @@ use proptest::prelude::*;
 
 use crate::samples::{MILLION, any_term, constant, doubled, numeral, on_small_stack, seeded, var};
 
-fn round_trip<T: IntoTerm + FromTerm + PartialEq + Debug>(value: T) {
+pub fn round_trip<T: IntoTerm + FromTerm + PartialEq + Debug>(value: T) {
     assert_eq!(value.to_term().and_then(|term| T::from_term(&term)), Ok(value));
 }
 
-fn refusal<T: FromTerm>(term: impl IntoTerm) -> ConvertError {
+pub fn refusal<T: FromTerm>(term: impl IntoTerm) -> ConvertError {
     T::from_term(&term.into_term().unwrap()).err().unwrap()
 }
 
@@ -124,18 +124,63 @@ impl FromTerm for Tree {
     }
 }
 
-#[test]
-fn hand_written_conversions_stop_at_the_stated_depth() {
-    on_small_stack(|| {
-        let deepest = Tree::from_term(&numeral(MAX_NESTING - 1, constant("z"))).ok().unwrap();
-        assert_eq!(deepest.to_term().map(|term| term.depth()), Ok(MAX_NESTING - 1));
-        assert_eq!(Some(deepest).into_term().unwrap_err().kind(), ConvertErrorKind::TooDeep);
+/// `Fields::of` counts as two levels, and `Rc` as one.
+const DEEPEST_TREE: usize = (MAX_NESTING - 2) / 3;
 
-        let error = refusal::<Tree>(numeral(MAX_NESTING, constant("z")));
+#[test]
+fn hand_written_reading_stops_at_the_stated_depth() {
+    on_small_stack(|| {
+        let deepest = Tree::from_term(&numeral(DEEPEST_TREE, constant("z"))).ok().unwrap();
+        assert_eq!(deepest.to_term().map(|term| term.depth()), Ok(DEEPEST_TREE));
+
+        let error = refusal::<Tree>(numeral(DEEPEST_TREE + 1, constant("z")));
         assert_eq!(error.kind(), ConvertErrorKind::TooDeep);
         assert!(error.to_string().len() < 250);
-        assert!(matches!(Nat::from_term(&numeral(1, constant("z"))), Ok(Nat(Some(_)))));
+        assert!(matches!(Nat::from_term(&numeral(10_000, constant("z"))), Ok(Nat(Some(_)))));
         assert_eq!(refusal::<Nat>(numeral(MILLION, constant("z"))).kind(), ConvertErrorKind::TooDeep);
+    });
+}
+
+#[test]
+fn reading_that_calls_itself_stops_before_the_stack_ends() {
+    struct Length(usize);
+
+    impl FromTerm for Length {
+        fn from_term(term: &Term) -> Result<Self, ConvertError> {
+            let (_fields, bulk) = (Fields::of::<Self>(term, "Nat")?, std::hint::black_box([0; 100]));
+            let inner = term.arguments().first().map(Self::from_term).transpose()?;
+            Ok(Self(inner.map_or(0, |inner| inner.0 + 1) + std::hint::black_box(&bulk)[0]))
+        }
+    }
+
+    on_small_stack(|| {
+        assert_eq!(Length::from_term(&numeral(250, constant("z"))).map(|length| length.0), Ok(250));
+        assert_eq!(refusal::<Length>(numeral(10_000, constant("z"))).kind(), ConvertErrorKind::TooDeep);
+    });
+}
+
+/// Each level calls itself, and the last one calls the closure.
+struct Nested<'a>(usize, &'a dyn Fn() -> Result<Term, ConvertError>);
+
+impl IntoTerm for Nested<'_> {
+    fn to_term(&self) -> Result<Term, ConvertError> {
+        if self.0 == 0 { self.1() } else { (Nested(self.0 - 1, self.1),).to_term() }
+    }
+}
+
+#[test]
+fn deep_writing_leaves_room_for_reading_and_survives_a_panic() {
+    on_small_stack(|| {
+        let read = || Tree::from_term(&numeral(DEEPEST_TREE, constant("z")))?.to_term();
+        for depth in [100, 1_000, 10_000, 100_000] {
+            assert_eq!(Nested(depth, &read).to_term().map(|term| term.depth()), Ok(depth + DEEPEST_TREE));
+        }
+        let broken = || Nested(50_000, &|| std::panic::resume_unwind(Box::new(()))).to_term();
+        let recover = || {
+            assert!(std::panic::catch_unwind(broken).is_err());
+            read()
+        };
+        assert!(Nested(1, &recover).to_term().is_ok());
     });
 }
 
