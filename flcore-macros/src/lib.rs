@@ -74,6 +74,7 @@
 //! ```
 
 mod derive;
+mod parts;
 mod root;
 mod rules;
 mod symbol;

@@ -71,6 +71,7 @@ pub mod shadowed {
     }
 
     rules! {
+        #[deny(rules)]
         #[host_types(Err)]
         pub mod inner {
             extern type Term;

@@ -3,6 +3,7 @@
 mod binding;
 mod composition;
 mod data;
+mod declared;
 mod deep;
 mod examples;
 mod host_functions;

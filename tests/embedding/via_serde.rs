@@ -76,6 +76,7 @@ mod model {
 type Parcel = Serde<model::Parcel>;
 
 rules! {
+    #[deny(rules)]
     #[host_types(Parcel)]
     mod post {
         struct Parcel { grams: i64, price: f64 }

@@ -6,6 +6,7 @@
 //! Locals start with two underscores because hygiene does not keep a binding apart from a constant or a
 //! unit struct of the user's.
 
+mod description;
 mod shape;
 
 use proc_macro2::{Span, TokenStream};
@@ -44,7 +45,9 @@ pub(crate) fn into_term(item: &DeriveInput) -> Result<TokenStream> {
     let method = quote! {
         fn to_term(&self) -> ::core::result::Result<__flcore::Term, __flcore::ConvertError> { #body }
     };
-    Ok(implementation(item, &shape, &quote!(__flcore::IntoTerm), &method))
+    let conversion = implementation(item, &shape, &quote!(__flcore::IntoTerm), &method);
+    let description = description::describe(item, &shape, &quote!(Writing));
+    Ok(quote!(#conversion #description))
 }
 
 pub(crate) fn from_term(item: &DeriveInput) -> Result<TokenStream> {
@@ -69,7 +72,9 @@ pub(crate) fn from_term(item: &DeriveInput) -> Result<TokenStream> {
             #body
         }
     };
-    Ok(implementation(item, &shape, &quote!(__flcore::FromTerm), &method))
+    let conversion = implementation(item, &shape, &quote!(__flcore::FromTerm), &method);
+    let description = description::describe(item, &shape, &quote!(Reading));
+    Ok(quote!(#conversion #description))
 }
 
 /// A span whose errors point at the user's `tokens`, but which lints still know to be generated.

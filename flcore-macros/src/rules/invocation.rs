@@ -6,6 +6,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{AttrStyle, Attribute, Error, Ident, LitStr, Path, Result, Token, Visibility};
 
+use super::lint::Level;
 use crate::root::Root;
 
 /// `#[attribute] pub mod name`.
@@ -17,6 +18,7 @@ pub(super) struct Header {
     pub(super) host_types: Vec<Path>,
     /// As it is named within the module.
     pub(super) root: Root,
+    pub(super) level: Level,
     pub(super) is_interpreted: bool,
     pub(super) is_optimized: bool,
 }
@@ -75,6 +77,7 @@ impl Header {
             name: input.parse()?,
             host_types: Vec::new(),
             root: Root::default(),
+            level: Level::default(),
             is_interpreted: false,
             is_optimized: false,
         };
@@ -104,7 +107,7 @@ impl Header {
                 self.root = root.in_module();
             } else {
                 attribute.style = AttrStyle::Outer;
-                self.attributes.push(attribute);
+                self.attributes.extend(self.level.read(attribute));
             }
         }
         Ok(())

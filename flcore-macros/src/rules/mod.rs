@@ -8,16 +8,19 @@
 //! | [`layout`] | the checked program | what each of its types is in Rust |
 //! | [`transform`] | the checked program | the one to run, if it is to be specialized or optimized |
 //! | [`types`], [`functions`], [`program`], [`externs`] | all of that | the items of the module |
+//! | [`drift`], [`lint`] | the host types, in a marked module | warnings or errors where they differ from Rust's |
 //!
 //! Generated names are located at the user's tokens but belong to the macro. So errors point at the rules,
 //! and lints keep quiet with next to no `allow`, which a `forbid` of the user's would reject.
 
+mod drift;
 mod externs;
 mod facts;
 mod functions;
 mod hygiene;
 mod invocation;
 mod layout;
+mod lint;
 mod names;
 mod print;
 mod program;
@@ -26,6 +29,7 @@ mod sources;
 mod transform;
 mod types;
 
+use flcore::types::Type;
 use flcore::{Builder, Program};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -62,6 +66,7 @@ fn expand(header: &Header, sources: &Sources) -> Result<TokenStream> {
         types::declare(rules, &layout),
         functions::declare(rules, &layout),
         facts::declare(rules, &layout),
+        Ok(drift::check(rules, &layout, header.level)),
         program
             .as_ref()
             .map_err(Error::clone)
@@ -70,6 +75,14 @@ fn expand(header: &Header, sources: &Sources) -> Result<TokenStream> {
     let items = header.root.resolve(quote!(#(#items)*));
     let native = program::native(&program?, header)?;
     Ok(header.module(&quote!(#native #items)))
+}
+
+/// The types in the signatures that Rust has too.
+fn border_types(program: &Program) -> impl Iterator<Item = &Type> {
+    let functions = program.rules().functions.iter();
+    let crossing =
+        functions.filter(|it| it.attributes.public || it.attributes.external || it.attributes.stored);
+    crossing.flat_map(|function| function.signature.parameters.iter().chain([&function.signature.result]))
 }
 
 /// All of the values, or all of the errors.

@@ -1,5 +1,6 @@
 //! `rules!` and `include_rules!`, as their users meet them.
 
+mod drift;
 mod externs;
 mod functions;
 mod hygiene;

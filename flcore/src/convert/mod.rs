@@ -77,6 +77,7 @@
 //! [`construct`], [`Fields`] or the conversions above. A field of type [`Term`] is subject to none.
 
 mod containers;
+pub(crate) mod description;
 mod error;
 mod fields;
 #[cfg(feature = "serde")]

@@ -1,5 +1,6 @@
 //! What `flpe`, `flcore-macros` and the code that it generates need. Nothing here is part of the public API.
 
+pub mod descriptions;
 mod externs;
 mod hygiene;
 pub mod native;

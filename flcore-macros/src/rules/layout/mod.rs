@@ -47,6 +47,8 @@ pub(super) enum Traits {
 pub(super) struct Layout<'a> {
     declarations: &'a Declarations,
     homes: Vec<Home>,
+    /// Those in `#[host_types(..)]`, in their order.
+    listed: Vec<TypeId>,
     /// The parameters that the Rust type has: Rust rejects one that no field uses.
     kept: Parameters,
     /// The parameters whose values are stored in place, and not in a list.
@@ -60,7 +62,7 @@ pub(super) struct Layout<'a> {
 impl<'a> Layout<'a> {
     pub(super) fn new(rules: Rules<'a>, host_types: &[Path]) -> Result<Self> {
         let declarations = &*rules.program.rules().declarations;
-        let homes = homes(rules, host_types)?;
+        let (homes, listed) = homes(rules, host_types)?;
         let count = homes.len();
         let graph = |reach: Reach<'_>| -> Vec<Vec<usize>> {
             let mentions = |id| fields(declarations, id).flat_map(|field| reach.declared(field));
@@ -75,7 +77,7 @@ impl<'a> Layout<'a> {
             cycle.iter().for_each(|&member| cycles[member] = number);
         }
         let (traits, obstacles) = (vec![Traits::Eq; count], vec![None; count]);
-        let mut layout = Self { declarations, homes, kept, in_place, cycles, traits, obstacles };
+        let mut layout = Self { declarations, homes, listed, kept, in_place, cycles, traits, obstacles };
         // The types of a group mention each other, so they share their fate.
         for group in &groups {
             let traits = group.iter().map(|&member| layout.own_traits(member, &mentions[member])).min();
@@ -108,6 +110,10 @@ impl<'a> Layout<'a> {
         &self.homes[id.index()]
     }
 
+    pub(super) fn listed(&self) -> &[TypeId] {
+        &self.listed
+    }
+
     pub(super) fn traits(&self, id: TypeId) -> Traits {
         self.traits[id.index()]
     }
@@ -121,6 +127,11 @@ impl<'a> Layout<'a> {
     pub(super) fn parameters_of<'t>(&'t self, ty: &'t Type) -> impl Iterator<Item = usize> + 't {
         Reach::Stored(&self.kept).parameters(ty)
     }
+
+    /// `ty`, and the types that the Rust type for it mentions.
+    pub(super) fn parts_of<'t>(&'t self, ty: &'t Type) -> impl Iterator<Item = &'t Type> {
+        Reach::Stored(&self.kept).parts(ty).map(|(part, _)| part)
+    }
 }
 
 /// The types of the fields of all constructors.
@@ -129,13 +140,13 @@ fn fields(declarations: &Declarations, id: TypeId) -> impl Iterator<Item = &Type
     constructors.flat_map(|constructor| &declarations.constructors[constructor.index()].fields)
 }
 
-fn homes(rules: Rules<'_>, host_types: &[Path]) -> Result<Vec<Home>> {
+fn homes(rules: Rules<'_>, host_types: &[Path]) -> Result<(Vec<Home>, Vec<TypeId>)> {
     let types = &rules.program.rules().declarations.types;
     let mut homes: Vec<Home> = types.iter().map(|declared| usual_home(rules, declared)).collect();
     let own = types.iter().enumerate().filter(|(_, declared)| declared.origin == Origin::Program);
     let mut unclaimed: HashMap<&str, Option<usize>> =
         own.map(|(index, own)| (&*own.name, Some(index))).collect();
-    all(host_types.iter().map(|path| {
+    let listed = all(host_types.iter().map(|path| {
         let name = path.segments.last().map(|last| name_of(&last.ident)).unwrap_or_default();
         let index = match unclaimed.get_mut(&*name).map(Option::take) {
             Some(Some(index)) => index,
@@ -150,9 +161,9 @@ fn homes(rules: Rules<'_>, host_types: &[Path]) -> Result<Vec<Home>> {
         };
         let home = if types[index].kind == TypeKind::Extern { Home::Opaque } else { Home::Host };
         homes[index] = home(from_inside(path));
-        Ok(())
+        Ok(TypeId::new(index))
     }))?;
-    Ok(homes)
+    Ok((homes, listed))
 }
 
 fn usual_home(rules: Rules<'_>, declared: &TypeDeclaration) -> Home {

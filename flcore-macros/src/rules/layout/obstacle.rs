@@ -69,6 +69,11 @@ impl Layout<'_> {
         obstacle.map_or(Ok(()), |obstacle| Err(obstacle.error(rules, function.span, consequence)))
     }
 
+    /// Whether Rust can write `ty` where there are no type parameters.
+    pub(in crate::rules) fn is_closed(&self, ty: &Type) -> bool {
+        self.obstacle_in(ty).is_none() && self.parameters_of(ty).next().is_none()
+    }
+
     fn obstacle_in(&self, ty: &Type) -> Option<Obstacle> {
         Reach::Stored(&self.kept).parts(ty).find_map(|(part, depth)| match part {
             _ if depth > MAX_NESTING => Some(Obstacle::new(

@@ -7,8 +7,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::data::{Data, Samples, Value};
+use super::host_types::HostTypes;
 use super::{Parts, Program, Row, Runnable};
 use crate::backend::bytecode::Bodies;
+use crate::convert::description::Describe;
 use crate::embed::HostFunction;
 use crate::front::check::{self, Checked, Texts};
 use crate::ir::rules::FunctionId;
@@ -29,6 +31,7 @@ use crate::term::Term;
 pub struct Builder {
     sources: Vec<Source>,
     data: Data,
+    host_types: HostTypes,
     functions: IndexMap<Arc<str>, Implementation>,
     trees: IndexMap<Arc<str>, DefinitionalTree>,
     pub(super) limits: Limits,
@@ -53,11 +56,25 @@ impl Builder {
         self.source(Source::new(name, text))
     }
 
+    /// Declares the Rust type `T`, which derives `IntoTerm`, and each derived type that it mentions.
+    ///
+    /// So the rules need not repeat them. A type is declared once, however often it is reached, and a generic
+    /// one with its parameters. If a source declares the same name, that declaration stays, and each
+    /// difference is a mistake. That is also the way to declare a type whose fields cannot all describe
+    /// themselves, such as a `Term` or one with conversions written by hand.
+    ///
+    /// `T` may be any standard type around derived ones, as in `declare::<(User, Vec<Role>)>()`. A type that
+    /// derives only `FromTerm` is written as a result: `declare::<fn() -> Verdict>()`.
+    pub fn declare<T: Describe + ?Sized>(mut self) -> Self {
+        self.host_types.add(T::SHAPE);
+        self
+    }
+
     /// Adds the rule `name(a, b, ..) => true` for each row `(a, b, ..)`. A repeated row counts once.
     ///
     /// Many rows take the time and the memory of [stored ones](crate::Facts), and have an index for whichever
-    /// arguments are known. They are data: no text in them is read as rules. Their types must be declared in a
-    /// source, which may also hold a signature for `name`, but no rules for it. A mistake names its row,
+    /// arguments are known. They are data: no text in them is read as rules. Their types must be declared, and a
+    /// source may hold a signature for `name`, but no rules for it. A mistake names its row,
     /// counted from 1 over all that were added for `name`.
     ///
     /// ```
@@ -197,7 +214,8 @@ impl Builder {
     /// The native code, if the rules are those that it was generated from. A builder is only ever added to.
     fn fitting_native(&self) -> Option<&'static Native> {
         let (native, sources) = self.native?;
-        (sources == self.sources.len() && self.data.is_empty() && self.trees.is_empty()).then_some(native)
+        let is_bare = self.data.is_empty() && self.host_types.is_empty() && self.trees.is_empty();
+        (sources == self.sources.len() && is_bare).then_some(native)
     }
 
     pub(super) fn sources(&self) -> &[Source] {
@@ -206,6 +224,9 @@ impl Builder {
 
     fn check(&self, texts: Texts, samples: &Samples) -> Result<Checked, Vec<Problem>> {
         let (mut items, mut problems) = check::parse(&self.sources);
+        if !self.host_types.is_empty() {
+            self.host_types.append_to(&mut items, &mut problems);
+        }
         if !self.data.is_empty() {
             self.data.append_to(samples, &mut items, &mut problems);
         }
@@ -235,7 +256,8 @@ impl Builder {
     fn compile_samples(&self, texts: Texts, samples: &Samples) -> Result<(Checked, Runnable), Vec<Problem>> {
         let mut checked = self.check(texts, samples)?;
         self.data.mark(samples, &mut checked);
-        let (mut implementations, mut trees, mut problems) = (HashMap::new(), BTreeMap::new(), Vec::new());
+        let (mut implementations, mut trees) = (HashMap::new(), BTreeMap::new());
+        let mut problems = self.host_types.drift(&checked.module.declarations);
         for (name, implementation) in &self.functions {
             match extern_function(&checked, name, implementation) {
                 Ok(id) => _ = implementations.insert(id, implementation.clone()),

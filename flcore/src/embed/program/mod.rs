@@ -4,6 +4,7 @@ mod builder;
 mod clause;
 mod data;
 mod definition;
+mod host_types;
 mod runnable;
 #[cfg(test)]
 mod tests;

@@ -200,8 +200,16 @@ pub(super) fn starts_name(character: char) -> bool {
 
 /// Whether rules could call a function of this name, if need be as `r#name`.
 pub(crate) fn is_function_name(name: &str) -> bool {
-    let is_name = name.starts_with(starts_name) && name.chars().all(is_xid_continue);
-    is_name && name_kind(name) == Kind::Lower && composed(name) == name
+    is_name(name) && name_kind(name) == Kind::Lower
+}
+
+/// The same for a type or a constructor.
+pub(crate) fn is_type_name(name: &str) -> bool {
+    is_name(name) && name_kind(name) == Kind::Upper
+}
+
+fn is_name(name: &str) -> bool {
+    name.starts_with(starts_name) && name.chars().all(is_xid_continue) && composed(name) == name
 }
 
 fn name_kind(name: &str) -> Kind {

@@ -13,7 +13,7 @@ mod tests;
 mod token;
 
 use self::ast::{Expr, Item};
-pub(crate) use self::lexer::is_function_name;
+pub(crate) use self::lexer::{is_function_name, is_type_name};
 use self::parser::Parser;
 use crate::source::depth::{no_room, with_growing_room};
 use crate::source::{MAX_DEPTH, Problem, Span, budget, overdraft, too_large};

@@ -1,6 +1,7 @@
 //! Types and their declarations, shared by [rules](crate::rules) and the [flat form](crate::flat).
 
 mod display;
+pub(crate) mod parts;
 
 use std::sync::Arc;
 
