@@ -108,12 +108,13 @@ use proc_macro::TokenStream;
 /// | `extern type T;` | `super::T`, which has `#[term(opaque)]`; or `f32` or `f64` itself |
 /// | `extern fn f(A) -> R;` | a call of `super::f`, which returns `R` or a [`flcore::Reply`] |
 ///
-/// `[T]` is `Vec<T>`, and the prelude's `Option` and `Result` are Rust's. A function takes text as
-/// `impl AsRef<str>`, a list as `impl AsRef<[T]>` and a declared type as `impl Borrow<T>`. The Rust side of
+/// `[T]` is `Vec<T>`, `Map` and `Set` are `BTreeMap` and `BTreeSet`, and `Json` is `serde_json::Value`. `Option`,
+/// `Result` and `Duration` are Rust's. A function takes text as `impl AsRef<str>`, a list as `impl AsRef<[T]>`,
+/// a declared type as `impl Borrow<T>`, and the hashed maps and sets too. The Rust side of
 /// an `extern fn` takes each argument by value or by reference, and a type parameter as a [`flcore::Term`].
 ///
 /// A declared type is `Clone`, `Debug`, `PartialEq`, `Eq` and `Hash`, as far as its fields are known to be.
-/// It has a `Box` wherever it would otherwise contain itself, and loses any type parameter that no field
+/// One that is part of a key is `Ord` too. It has a `Box` wherever it would otherwise contain itself, and loses any type parameter that no field
 /// uses. One that Rust cannot express, say because it holds a function, stays inside the rules.
 ///
 /// `super` does not reach into a function's body, so what the rules use must be an item of a module.
@@ -129,6 +130,7 @@ use proc_macro::TokenStream;
 /// | attribute | meaning |
 /// | --- | --- |
 /// | `#[host_types(User, model::Role)]` | the declared types of these names are these existing Rust types |
+/// | `#[warn(rules)]`, `#[deny(rules)]` | a declaration that differs from its derived host type is a warning, or an error |
 /// | `#[interpreted]` | the rules run as bytecode and not as native code, for the shortest build |
 /// | `#[flcore(crate = path)]` | flcore has [this path](crate#the-path-of-flcore) |
 /// | `#[optimize]` | the rules go through `flpe::optimize` first |

@@ -9,7 +9,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::Result;
 
-use super::layout::{Home, Layout};
+use super::layout::{Home, Layout, Standard};
 use super::names::{docs, identifier, is_reserved};
 use super::{Rules, all};
 
@@ -34,8 +34,14 @@ fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Funct
         Vec::from_iter(signature.generics.iter().map(|name| identifier(name, span).into_token_stream()));
     let given = BTreeSet::from_iter(signature.parameters.iter().flat_map(|ty| layout.parameters_of(ty)));
     let read = BTreeSet::from_iter(layout.parameters_of(&signature.result));
+    let types = signature.parameters.iter().chain([&signature.result]);
+    let keys = BTreeSet::from_iter(types.flat_map(|ty| layout.keys_of(ty)));
     let bounded = given.union(&read).map(|index| {
-        let bounds = [(&given, quote!(__flcore::IntoTerm)), (&read, quote!(__flcore::FromTerm))];
+        let bounds = [
+            (&given, quote!(__flcore::IntoTerm)),
+            (&read, quote!(__flcore::FromTerm)),
+            (&keys, quote!(::core::cmp::Ord)),
+        ];
         let bounds = bounds.into_iter().filter(|(users, _)| users.contains(index)).map(|(_, bound)| bound);
         let generic = &generics[*index];
         quote!(#generic: #(#bounds)+*)
@@ -74,9 +80,18 @@ pub(super) fn passing(
             let item = spell(item);
             as_ref(quote!([#item]))
         }
-        Type::Named(id, _) if !matches!(layout.home(*id), Home::Standard | Home::Float) => {
-            (spell(ty), quote!(::core::borrow::Borrow), quote!(borrow))
-        }
+        Type::Named(id, arguments) => match (layout.home(*id), arguments.iter().map(spell)) {
+            (Home::Standard(Standard::Map), arguments) => {
+                return (quote!(impl __flcore::__private::MapOf<#(#arguments),*>), None);
+            }
+            (Home::Standard(Standard::Set), arguments) => {
+                return (quote!(impl __flcore::__private::SetOf<#(#arguments),*>), None);
+            }
+            (Home::Standard(Standard::Option | Standard::Result | Standard::Duration) | Home::Float, _) => {
+                return (spell(ty), None);
+            }
+            _ => (spell(ty), quote!(::core::borrow::Borrow), quote!(borrow)),
+        },
         _ => return (spell(ty), None),
     };
     (quote!(impl #view<#target>), Some((target.clone(), quote_spanned!(span=> #view::<#target>::#method))))

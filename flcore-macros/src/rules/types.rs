@@ -19,8 +19,8 @@ const STANDARD: [(&str, Option<Traits>); 9] = [
     ("Default", None),
     ("PartialEq", Some(Traits::PartialEq)),
     ("Eq", Some(Traits::Eq)),
-    ("PartialOrd", None),
-    ("Ord", None),
+    ("PartialOrd", Some(Traits::Ord)),
+    ("Ord", Some(Traits::Ord)),
     ("Hash", Some(Traits::Eq)),
 ];
 
@@ -80,7 +80,10 @@ impl Definition<'_> {
         let span = rules.sources.blaming(declared.span);
         let generics =
             Vec::from_iter(declared.generics.iter().map(|name| identifier(name, span).into_token_stream()));
-        let (name, kept) = (identifier(&declared.name, span), layout.kept(id, &generics));
+        let bounded = Vec::from_iter(generics.iter().enumerate().map(|(position, name)| {
+            if layout.is_key_parameter(id, position) { quote!(#name: ::core::cmp::Ord) } else { name.clone() }
+        }));
+        let (name, kept) = (identifier(&declared.name, span), layout.kept(id, &bounded));
         let item = if declared.kind == TypeKind::Struct {
             let fields = self.fields(declared.constructors[0], &generics);
             quote!(pub struct #name<#(#kept),*> #fields)

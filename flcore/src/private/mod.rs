@@ -3,6 +3,7 @@
 pub mod descriptions;
 mod externs;
 mod hygiene;
+mod library;
 pub mod native;
 mod programs;
 mod rows;
@@ -15,7 +16,10 @@ pub use crate::machine::Limits;
 pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
 pub use hygiene::renamings;
+pub use library::{MapOf, SetOf};
 pub use programs::{annotations, build, locate, prepare};
 pub use rows::row;
 pub use searches::{call, collect_every, without_speculation};
+#[cfg(feature = "serde")]
+pub use serde_json::Value as JsonValue;
 pub use terms::{Splice, StaticSymbol, in_own_frame, to_opaque};

@@ -1,9 +1,11 @@
 //! What each type of the rules is in Rust: whose it is, where it needs a `Box`, which traits it can have,
 //! and whether it can be had at all.
 
+mod keys;
 mod obstacle;
 mod parameters;
 mod spelling;
+mod standard;
 
 use std::collections::HashMap;
 
@@ -14,7 +16,8 @@ use quote::{quote, quote_spanned};
 use syn::{Error, Path, Result};
 
 use self::obstacle::Obstacle;
-use self::parameters::{Parameters, Reach};
+use self::parameters::{Parameters, Reach, parameter};
+pub(super) use self::standard::Standard;
 use super::names::identifier;
 use super::{Rules, all};
 use crate::symbol::name_of;
@@ -23,8 +26,9 @@ use crate::symbol::name_of;
 pub(super) enum Home {
     /// In the generated module.
     Here,
-    /// In the standard library: `Option` and `Result`.
-    Standard,
+    Standard(Standard),
+    /// Nowhere: the library keeps it to itself.
+    Internal,
     Float,
     /// At this path, with `#[term(opaque)]`.
     Opaque(TokenStream),
@@ -41,6 +45,8 @@ pub(super) enum Traits {
     PartialEq,
     /// `Hash` too.
     Eq,
+    /// `PartialOrd` too.
+    Ord,
 }
 
 /// Each table is indexed by [`TypeId`].
@@ -53,6 +59,10 @@ pub(super) struct Layout<'a> {
     kept: Parameters,
     /// The parameters whose values are stored in place, and not in a list.
     in_place: Parameters,
+    /// The parameters that are part of a [key](keys).
+    ordered: Parameters,
+    /// The same for types.
+    keys: Vec<bool>,
     /// Types with the same number store each other in place.
     cycles: Vec<usize>,
     traits: Vec<Traits>,
@@ -70,22 +80,42 @@ impl<'a> Layout<'a> {
         };
         let mentions = graph(Reach::Written);
         let groups = components(&mentions);
-        let kept = Parameters::new(declarations, &homes, &groups, |known| Reach::Stored(known));
-        let in_place = Parameters::new(declarations, &homes, &groups, |known| Reach::InPlace(known));
+        let is_table = |home: &Home| matches!(home, Home::Standard(Standard::Map | Standard::Set));
+        let kept = Parameters::new(
+            declarations,
+            &homes,
+            &groups,
+            |_, _| true,
+            |known, field| Reach::Stored(known).parameters(field).collect(),
+        );
+        let in_place = Parameters::new(
+            declarations,
+            &homes,
+            &groups,
+            |home, _| !is_table(home),
+            |known, field| Reach::InPlace(known).parameters(field).collect(),
+        );
+        let ordered = Parameters::new(
+            declarations,
+            &homes,
+            &groups,
+            |home, position| is_table(home) && position == 0,
+            |known, field| keys::key_parts(&kept, known, field).filter_map(parameter).collect(),
+        );
         let mut cycles = vec![0; count];
         for (number, cycle) in components(&graph(Reach::InPlace(&in_place))).iter().enumerate() {
             cycle.iter().for_each(|&member| cycles[member] = number);
         }
-        let (traits, obstacles) = (vec![Traits::Eq; count], vec![None; count]);
-        let mut layout = Self { declarations, homes, listed, kept, in_place, cycles, traits, obstacles };
+        let (keys, traits, obstacles) = (Vec::new(), vec![Traits::Ord; count], vec![None; count]);
+        let mut layout =
+            Self { declarations, homes, listed, kept, in_place, ordered, keys, cycles, traits, obstacles };
+        layout.keys = layout.find_keys(super::border_types(rules.program));
         // The types of a group mention each other, so they share their fate.
         for group in &groups {
             let traits = group.iter().map(|&member| layout.own_traits(member, &mentions[member])).min();
+            group.iter().for_each(|&member| layout.traits[member] = traits.unwrap_or(Traits::None));
             let obstacle = group.iter().find_map(|&member| layout.own_obstacle(TypeId::new(member), group));
-            for &member in group {
-                layout.traits[member] = traits.unwrap_or(Traits::None);
-                layout.obstacles[member] = obstacle.clone();
-            }
+            group.iter().for_each(|&member| layout.obstacles[member] = obstacle.clone());
         }
         Ok(layout)
     }
@@ -96,10 +126,11 @@ impl<'a> Layout<'a> {
                 let mut parts = fields(self.declarations, TypeId::new(index))
                     .flat_map(|field| Reach::Written.parts(field));
                 let most =
-                    if parts.any(|(part, _)| *part == Type::Float) { Traits::PartialEq } else { Traits::Eq };
+                    if parts.any(|(part, _)| *part == Type::Float) { Traits::PartialEq } else { Traits::Ord };
                 mentions.iter().map(|&other| self.traits[other]).fold(most, Traits::min)
             }
-            Home::Standard => Traits::Eq,
+            Home::Standard(Standard::Json) => Traits::Eq,
+            Home::Standard(_) | Home::Internal => Traits::Ord,
             Home::Float => Traits::PartialEq,
             Home::Opaque(_) => Traits::Clone,
             Home::Host(_) => Traits::None,
@@ -114,8 +145,9 @@ impl<'a> Layout<'a> {
         &self.listed
     }
 
+    /// Those that it gets unasked. Only a key is `Ord`, so that the user can order any other type.
     pub(super) fn traits(&self, id: TypeId) -> Traits {
-        self.traits[id.index()]
+        self.traits[id.index()].min(if self.keys[id.index()] { Traits::Ord } else { Traits::Eq })
     }
 
     /// Those of a type's parameters, or of its arguments, that the Rust type has.
@@ -168,7 +200,9 @@ fn homes(rules: Rules<'_>, host_types: &[Path]) -> Result<(Vec<Home>, Vec<TypeId
 
 fn usual_home(rules: Rules<'_>, declared: &TypeDeclaration) -> Home {
     match (declared.origin, declared.kind, &*declared.name) {
-        (Origin::Prelude, ..) => Home::Standard,
+        (origin, _, name) if origin != Origin::Program => {
+            Standard::named(name).map_or(Home::Internal, Home::Standard)
+        }
         (_, _, "f32" | "f64") => Home::Float,
         (_, TypeKind::Extern, name) if name != "Self" => {
             let span = rules.sources.blaming(declared.span);

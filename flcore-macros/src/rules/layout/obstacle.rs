@@ -75,7 +75,7 @@ impl Layout<'_> {
     }
 
     fn obstacle_in(&self, ty: &Type) -> Option<Obstacle> {
-        Reach::Stored(&self.kept).parts(ty).find_map(|(part, depth)| match part {
+        let obstacle = Reach::Stored(&self.kept).parts(ty).find_map(|(part, depth)| match part {
             _ if depth > MAX_NESTING => Some(Obstacle::new(
                 format!("has a type that is nested more than {MAX_NESTING} levels deep"),
                 "declare a struct for an inner part",
@@ -88,8 +88,23 @@ impl Layout<'_> {
                 format!("uses a tuple of more than {MAX_TUPLE} items"),
                 "declare a struct",
             )),
+            Type::Named(id, _) if matches!(self.home(*id), Home::Internal) => Some(Obstacle::new(
+                format!(
+                    "uses the library's `{}`, which Rust does not have",
+                    self.declarations.types[id.index()].name
+                ),
+                "declare a type of your own",
+            )),
             Type::Named(id, _) => self.obstacle(*id).cloned(),
             _ => None,
+        });
+        obstacle.or_else(|| {
+            self.has_unordered_key(ty).then(|| {
+                Obstacle::new(
+                    "uses a map or a set with a float or `Json` in its key, which Rust cannot order",
+                    "pass a list of its contents",
+                )
+            })
         })
     }
 

@@ -41,31 +41,36 @@ impl<'a> Reach<'a> {
     }
 
     pub(super) fn parameters(self, root: &'a Type) -> impl Iterator<Item = usize> {
-        self.parts(root).filter_map(|(part, _)| match part {
-            Type::Parameter(index) => Some(*index as usize),
-            _ => None,
-        })
+        self.parts(root).filter_map(|(part, _)| parameter(part))
     }
 }
 
+pub(super) fn parameter(ty: &Type) -> Option<usize> {
+    if let Type::Parameter(index) = ty { Some(*index as usize) } else { None }
+}
+
 impl Parameters {
-    /// The least subsets that include whatever `reach` finds in the fields. A type from elsewhere has all.
-    /// Each of the `groups` mentions only itself and those before it.
+    /// The least subsets that include whatever `find` finds in the fields. A type from elsewhere has those at
+    /// the `given` positions. Each of the `groups` mentions only itself and those before it.
     pub(super) fn new(
         declarations: &Declarations,
         homes: &[Home],
         groups: &[Vec<usize>],
-        reach: fn(&Self) -> Reach<'_>,
+        given: impl Fn(&Home, usize) -> bool,
+        find: impl Fn(&Self, &Type) -> Vec<usize>,
     ) -> Self {
-        let types = declarations.types.iter().zip(homes);
-        let mut known =
-            Self(types.map(|(ty, home)| vec![!matches!(home, Home::Here); ty.generics.len()]).collect());
+        let subsets = declarations.types.iter().zip(homes).map(|(ty, home)| {
+            (0..ty.generics.len())
+                .map(|position| !matches!(home, Home::Here) && given(home, position))
+                .collect()
+        });
+        let mut known = Self(subsets.collect());
         for group in groups {
             let mut changed = true;
             while std::mem::take(&mut changed) {
-                for &member in group {
+                for &member in group.iter().filter(|&&member| matches!(homes[member], Home::Here)) {
                     let fields = fields(declarations, TypeId::new(member));
-                    for found in Vec::from_iter(fields.flat_map(|field| reach(&known).parameters(field))) {
+                    for found in Vec::from_iter(fields.flat_map(|field| find(&known, field))) {
                         changed |= !std::mem::replace(&mut known.0[member][found], true);
                     }
                 }

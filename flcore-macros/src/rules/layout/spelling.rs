@@ -60,8 +60,8 @@ impl Layout<'_> {
         let name = identifier(&self.declarations.types[id.index()].name, span);
         match self.home(id) {
             Home::Here => quote_spanned!(span=> self::#name),
-            Home::Standard if name == "Option" => quote_spanned!(span=> ::core::option::Option),
-            Home::Standard => quote_spanned!(span=> ::core::result::#name),
+            Home::Standard(standard) => standard.path(span),
+            Home::Internal => unreachable!("such a type is an obstacle"),
             Home::Float => quote_spanned!(span=> ::core::primitive::#name),
             Home::Opaque(path) | Home::Host(path) => path.clone(),
         }
