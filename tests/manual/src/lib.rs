@@ -12,6 +12,7 @@ pages! {
     readme "README.md"
     tutorial "docs/tutorial.md"
     embedding "docs/embedding.md"
+    conversions "docs/conversions.md"
     language "docs/language.md"
     narrowing "docs/narrowing.md"
     prolog "docs/prolog.md"
