@@ -3,6 +3,7 @@
 mod binding;
 mod composition;
 mod data;
+mod declared;
 mod deep;
 mod examples;
 mod host_functions;
@@ -10,6 +11,7 @@ mod prepared;
 mod printing;
 mod round_trip;
 mod serial;
+mod via_serde;
 
 use flcore::{FromTerm, Program, SearchError};
 
