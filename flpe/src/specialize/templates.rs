@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use flcore::flat::{Builtin, Case, Expr, FunctionId, Module, Pattern, Primitive, VarId};
 use flcore::types::ConstructorId;
+use flcore::types::Origin;
 use indexmap::{IndexMap, IndexSet};
 
 use super::graph::{Graph, Hint, Node, NodeId, Symbol};
@@ -61,14 +62,30 @@ pub(super) fn pattern_symbol(pattern: &Pattern) -> Symbol {
     }
 }
 
+/// Each expression of the program's own functions, and of those of the prelude that they lead to.
+fn reachable_code(module: &Module) -> Vec<&Expr> {
+    let mut is_reached =
+        Vec::from_iter(module.functions.iter().map(|function| function.origin == Origin::Program));
+    let (mut pending, mut code) =
+        (Vec::from_iter((0..is_reached.len()).filter(|&index| is_reached[index])), Vec::new());
+    while let Some(function) = pending.pop().map(|index| &module.functions[index]) {
+        let laws = function.simplification.iter().flat_map(|each| &each.laws);
+        for expr in laws.chain([&function.body]).flat_map(Expr::descendants) {
+            if let Expr::Call(id, _) | Expr::Function(id) = expr
+                && !std::mem::replace(&mut is_reached[id.index()], true)
+            {
+                pending.push(id.index());
+            }
+            code.push(expr);
+        }
+    }
+    code
+}
+
 impl<'p> Templates<'p> {
     pub fn new(module: &'p Module) -> Self {
-        let any = |test: fn(&Expr) -> bool| {
-            module.functions.iter().any(|function| {
-                let laws = function.simplification.iter().flat_map(|each| &each.laws);
-                laws.chain([&function.body]).flat_map(Expr::descendants).any(test)
-            })
-        };
+        let code = reachable_code(module);
+        let any = |test: fn(&Expr) -> bool| code.iter().copied().any(test);
         Self {
             module,
             observes_effects: any(|expr| {
