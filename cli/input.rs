@@ -4,8 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use flcore::__private::module_files;
 use flcore::rec::Specification;
-use flcore::{Program, Source};
+use flcore::{Builder, Program, Source};
 
 use crate::failure::Failure;
 use crate::output;
@@ -33,7 +34,7 @@ pub struct RuleFile {
 
 impl RuleFile {
     pub fn program(&self) -> Result<Program, Failure> {
-        Ok(Program::builder().source(rules(&self.file)?).build()?)
+        Ok(builder(&[(&rules(&self.file)?, &self.file)])?.build()?)
     }
 }
 
@@ -57,7 +58,7 @@ impl AnyFile {
     }
 
     pub fn program(&self) -> Result<Program, Failure> {
-        Ok(Program::builder().source(self.source()?).build()?)
+        Ok(builder(&[(&self.source()?, &self.file)])?.build()?)
     }
 
     pub fn specification(&self) -> Result<Specification, Failure> {
@@ -69,6 +70,15 @@ impl AnyFile {
         specification.notes().iter().for_each(output::remark);
         Ok(specification)
     }
+}
+
+/// A builder with `sources`, each of which has a file, and the modules that they name beside those.
+pub fn builder(sources: &[(&Source, &Path)]) -> Result<Builder, Failure> {
+    let builder =
+        sources.iter().map(|(source, _)| (*source).clone()).fold(Program::builder(), Builder::source);
+    Ok(module_files(sources)?
+        .into_iter()
+        .fold(builder, |builder, found| builder.module(&found.module, found.source)))
 }
 
 pub fn is_standard_input(path: &Path) -> bool {

@@ -37,7 +37,9 @@ impl FactsFolder {
 }
 
 fn file_for(folder: &Path, name: &str) -> Result<PathBuf, Failure> {
-    let paths = ["facts", "tsv", "csv"].map(|extension| folder.join(format!("{name}.{extension}")));
+    // A module is a folder.
+    let file = name.replace("::", "/");
+    let paths = ["facts", "tsv", "csv"].map(|extension| folder.join(format!("{file}.{extension}")));
     let (folder, mut found) = (folder.display(), paths.into_iter().filter(|path| path.exists()));
     Err(Failure::BadCall(match (found.next(), found.next()) {
         (Some(only), None) => return Ok(only),
@@ -45,7 +47,7 @@ fn file_for(folder: &Path, name: &str) -> Result<PathBuf, Failure> {
             format!("both {} and {} have rows for `{name}`; remove one", one.display(), other.display())
         }
         _ => format!(
-            "`{name}` is `#[stored]`, but {folder} has no {name}.facts, {name}.tsv or {name}.csv; an empty file means no rows"
+            "`{name}` is `#[stored]`, but {folder} has no {file}.facts, {file}.tsv or {file}.csv; an empty file means no rows"
         ),
     }))
 }

@@ -25,7 +25,10 @@ pub fn complete(program: &Program, line: &str) -> rustyline::Result<(usize, Vec<
                 (last_word, setting.flat_map(|setting| setting.1).copied().collect())
             }
         },
-        _ => (line.rsplit(|character| !scan::is_in_name(character)).next().unwrap_or(line), names(program)),
+        _ => (
+            line.rsplit(|character| character != ':' && !scan::is_in_name(character)).next().unwrap_or(line),
+            names(program),
+        ),
     };
     let fitting = names.into_iter().filter(|name| name.starts_with(word));
     let pairs = fitting.map(|name| Pair { display: name.to_owned(), replacement: name.to_owned() });
@@ -48,7 +51,7 @@ mod tests {
 
     #[test]
     fn each_place_has_its_own_names() {
-        let program = Program::parse("enum Größe { Groß, Klein } größer(Klein) => Groß;").unwrap();
+        let program = Program::parse("enum Größe { Groß, Klein } größer(Klein) => Groß; mod net { pub fn up() -> bool; up() => true; }").unwrap();
         for (line, kept, offered) in [
             (":re", "", ":reload"),
             (" :t", " ", ":tree :type"),
@@ -58,6 +61,7 @@ mod tests {
             (":type fol", ":type ", "foldl foldr"),
             ("map(grö", "map(", "größer"),
             ("x =:= [Gr", "x =:= [", "Groß Größe"),
+            ("!net::u", "!", "net::up"),
             ("nothing", "", ""),
         ] {
             let (start, pairs) = complete(&program, line).unwrap();

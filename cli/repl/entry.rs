@@ -105,7 +105,14 @@ impl Draft {
     fn is_definition(&self) -> bool {
         let outline = self.outline.trim_start();
         let first_word = outline.split(|character| !scan::is_in_name(character)).next();
+        // These are also names, but no goal has another name after one.
+        let has_new_keyword = matches!(first_word, Some("mod" | "use" | "type" | "const"))
+            && outline.split_once(char::is_whitespace).is_some_and(|(first, rest)| {
+                let next = rest.trim_start().split(|character| !scan::is_in_name(character)).next();
+                Some(first) == first_word && !matches!(next, Some("" | "as" | "where") | None)
+            });
         matches!(first_word, Some("enum" | "struct" | "fn" | "pub" | "extern"))
+            || has_new_keyword
             || outline.starts_with('#')
             || outline.contains("=>") && !outline.starts_with(':')
     }
@@ -113,7 +120,7 @@ impl Draft {
     fn ends_item(&self) -> bool {
         let outline = self.outline.trim_end();
         outline.ends_with(';')
-            || outline.ends_with('}') && (self.last_item_has("enum") || self.last_item_has("struct"))
+            || outline.ends_with('}') && ["enum", "struct", "mod"].iter().any(|word| self.last_item_has(word))
     }
 
     fn last_item_has(&self, keyword: &str) -> bool {

@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use flcore::{Builder, Facts, Program, Source};
+use flcore::{Facts, Program, Source};
 
 use super::command::{self, Command};
 use super::entry::Entry;
@@ -21,7 +21,7 @@ use crate::{input, output, tree};
 pub struct Session {
     /// It is made of `file` and `definitions`, which change only if they make a valid program.
     program: Program,
-    file: Option<Source>,
+    file: Option<(Source, PathBuf)>,
     definitions: Vec<String>,
     /// The file that was last asked for, whether or not it could be loaded.
     path: Option<PathBuf>,
@@ -110,18 +110,19 @@ impl Session {
                 "a session reads standard input itself, and takes rules there too".into(),
             ));
         }
-        let source = input::rules(self.path.insert(path))?;
+        let source = input::rules(self.path.insert(path.clone()))?;
         let notice = format!("loaded {}", source.name());
-        self.rebuild(Some(source), self.definitions.clone())?;
+        self.rebuild(Some((source, path)), self.definitions.clone())?;
         output::remark(notice);
         Ok(())
     }
 
-    fn rebuild(&mut self, file: Option<Source>, definitions: Vec<String>) -> Result<(), Failure> {
+    fn rebuild(&mut self, file: Option<(Source, PathBuf)>, definitions: Vec<String>) -> Result<(), Failure> {
         // They are one source, so that a function's rules can be entered one after the other.
         let entered = Source::new("<prompt>", definitions.join("\n"));
-        self.program =
-            file.iter().cloned().fold(Program::builder(), Builder::source).source(entered).build()?;
+        let loaded = file.iter().map(|(source, path)| (source, &**path));
+        let sources = Vec::from_iter(loaded.chain([(&entered, Path::new("-"))]));
+        self.program = input::builder(&sources)?.build()?;
         (self.file, self.definitions, self.facts, self.pager) = (file, definitions, None, None);
         Ok(())
     }

@@ -49,6 +49,11 @@ fn control() {
 }
 
 #[test]
+fn language() {
+    assert_goals_hold("language");
+}
+
+#[test]
 fn relations() {
     assert_goals_hold("relations");
 }

@@ -6,6 +6,7 @@
 mod addresses;
 mod json;
 mod manual;
+mod modules;
 mod printing;
 mod repl;
 mod shell;

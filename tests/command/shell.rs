@@ -33,7 +33,9 @@ impl Shell {
     }
 
     pub fn with(self, file: &str, text: &str) -> Self {
-        fs::write(self.folder.join(file), text).unwrap();
+        let path = self.folder.join(file);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
         self
     }
 

@@ -7,6 +7,7 @@ mod declared;
 mod deep;
 mod examples;
 mod host_functions;
+mod modules;
 mod prepared;
 mod printing;
 mod round_trip;

@@ -33,7 +33,7 @@ fn each_case_keeps_its_answers_and_saves_its_steps() {
 
 #[test]
 fn the_whole_pipeline_keeps_the_answers_of_the_other_cases() {
-    for file in ["optimize", "core"].into_iter().flat_map(CaseFile::all_in) {
+    for file in ["optimize", "core", "language"].into_iter().flat_map(CaseFile::all_in) {
         file.assert_holds_on(flpe::optimize(&file.program()).unwrap().program());
     }
 }

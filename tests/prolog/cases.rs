@@ -13,7 +13,7 @@ const ENDLESS_DEMANDS: [&str; 2] =
 fn batch(folder: &str, options: &Translator, keep: impl Fn(&str, &str) -> bool) -> Batch {
     let mut batch = Batch::default();
     for file in CaseFile::all_in(folder) {
-        if ["builtins.fl", "large.fl", "strict_functions.fl", "strict_types.fl", "values.fl"]
+        if ["builtins.fl", "floats.fl", "large.fl", "strict_functions.fl", "strict_types.fl", "values.fl"]
             .iter()
             .any(|name| file.path.ends_with(name))
         {

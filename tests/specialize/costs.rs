@@ -36,7 +36,7 @@ fn a_shared_expression_counts_once_and_for_its_own_function() {
 fn the_cases_of_the_language_hold() {
     let control = ["builtins", "residuation", "simplification", "strict_functions", "strict_types", "values"]
         .map(|name| CaseFile::read(format!("control/{name}.fl")));
-    for file in CaseFile::all_in("core").into_iter().chain(control) {
+    for file in CaseFile::all_in("core").into_iter().chain(control).chain(CaseFile::all_in("language")) {
         for case in file.cases.iter().filter(|case| case.flags.is_empty() && case.error.is_none()) {
             let meter = flpe::cost(&file.program(), &case.goal).unwrap();
             let found: Vec<_> = meter.answers().map(|found| found.unwrap().answer().to_string()).collect();

@@ -1,5 +1,6 @@
 //! Joins each `extern fn` to the Rust function of its name, so that the compiler checks one against the other.
 
+use flcore::__private::split_path;
 use flcore::rules::Function;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
@@ -31,7 +32,8 @@ fn implementation(rules: Rules<'_>, layout: &Layout<'_>, function: &Function) ->
     let types = Vec::from_iter(signature.parameters.iter().map(|ty| layout.spell(ty, &generics, span)));
     let arguments =
         Vec::from_iter((0..types.len()).map(|index| format_ident!("__argument{index}", span = span)));
-    let (ident, result) = (identifier(name, span), layout.spell(&signature.result, &generics, span));
+    let (ident, result) =
+        (identifier(split_path(name).1, span), layout.spell(&signature.result, &generics, span));
     Ok(quote_spanned! {span=>
         #name, |#(#arguments: #types),*| -> __flcore::Reply<#result> {
             __flcore::IntoReply::<#result>::into_reply(super::#ident(

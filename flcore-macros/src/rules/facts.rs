@@ -1,6 +1,6 @@
 //! A typed `Facts` for the stored functions.
 
-use flcore::__private::annotations;
+use flcore::__private::{annotations, module_of_type};
 use flcore::rules::{Function, FunctionId};
 use flcore::types::Type;
 use proc_macro2::TokenStream;
@@ -22,8 +22,13 @@ pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>) -> Result<TokenStre
     if items.is_empty() {
         return Ok(TokenStream::new());
     }
-    if let Some(rival) =
-        rules.program.rules().declarations.types.iter().find(|declared| &*declared.name == "Facts")
+    if let Some(rival) = rules
+        .program
+        .rules()
+        .declarations
+        .types
+        .iter()
+        .find(|declared| (module_of_type(declared), &*declared.name) == ("", "Facts"))
     {
         let message = "a module with a `#[stored]` function has a type `Facts` already";
         return Err(rules.error(rival.span, message, None, "choose another name"));
@@ -115,11 +120,12 @@ fn rows(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Functi
         true => (quote!((#(#owned,)*)), quote!(.flatten())),
         false => (quote!(::core::result::Result<(#(#owned,)*), __flcore::ConvertError>), quote!()),
     };
-    let capitalized = name
+    let flattened = name.replace("::", "_");
+    let capitalized = flattened
         .split('_')
         .flat_map(|word| word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)));
     let (method, handle) =
-        (identifier(name, span), identifier(&format!("{}Rows", String::from_iter(capitalized)), span));
+        (identifier(&flattened, span), identifier(&format!("{}Rows", String::from_iter(capitalized)), span));
     let docs = docs(annotations(rules.program).function_docs(id), &format!("The rows of `{name}`."));
     // This one lint does not spare generated code.
     let allow = (types.len() > 6).then(|| quote!(#[allow(clippy::too_many_arguments)]));

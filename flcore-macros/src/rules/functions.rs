@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use flcore::__private::annotations;
+use flcore::__private::{annotations, split_path};
 use flcore::rules::{Function, FunctionId, PatternKind};
 use flcore::types::Type;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -10,14 +10,17 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Result;
 
 use super::layout::{Home, Layout, Standard};
+use super::modules::Items;
 use super::names::{docs, identifier, is_reserved};
 use super::{Rules, all};
 
-pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>) -> Result<TokenStream> {
+pub(super) fn declare<'a>(rules: Rules<'a>, layout: &Layout<'_>) -> Result<Items<'a>> {
     let functions = rules.program.rules().functions.iter().enumerate();
     let public = functions.filter(|(_, function)| function.attributes.public);
-    let items = all(public.map(|(index, function)| typed(rules, layout, FunctionId::new(index), function)))?;
-    Ok(quote!(#(#items)*))
+    all(public.map(|(index, function)| {
+        Ok((split_path(&function.name).0, typed(rules, layout, FunctionId::new(index), function)?))
+    }))
+    .map(Items)
 }
 
 fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Function) -> Result<TokenStream> {
@@ -52,7 +55,7 @@ fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Funct
     let (result, arity) = (layout.spell(&signature.result, &generics, span), parameters.len());
     let docs =
         docs(annotations(rules.program).function_docs(id), &format!("Searches for the values of `{name}`."));
-    let ident = identifier(name, span);
+    let ident = identifier(split_path(name).1, span);
     // This one lint does not spare generated code.
     let allow = (arity > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
     Ok(quote_spanned! {span=>

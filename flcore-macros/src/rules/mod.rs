@@ -7,12 +7,14 @@
 //! | [`report`] | flcore's diagnostics on that text | compile errors |
 //! | [`layout`] | the checked program | what each of its types is in Rust |
 //! | [`transform`] | the checked program | the one to run, if it is to be specialized or optimized |
-//! | [`types`], [`functions`], [`program`], [`externs`] | all of that | the items of the module |
+//! | [`types`], [`aliases`], [`functions`], [`program`], [`externs`] | all of that | the items of the module |
 //! | [`drift`], [`lint`] | the host types, in a marked module | warnings or errors where they differ from Rust's |
+//! | [`modules`] | the items | the same, each in a Rust module for its own |
 //!
 //! Generated names are located at the user's tokens but belong to the macro. So errors point at the rules,
 //! and lints keep quiet with next to no `allow`, which a `forbid` of the user's would reject.
 
+mod aliases;
 mod drift;
 mod externs;
 mod facts;
@@ -21,6 +23,7 @@ mod hygiene;
 mod invocation;
 mod layout;
 mod lint;
+mod modules;
 mod names;
 mod print;
 mod program;
@@ -29,24 +32,25 @@ mod sources;
 mod transform;
 mod types;
 
+use flcore::Program;
 use flcore::types::Type;
-use flcore::{Builder, Program};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, Result};
 
 use invocation::Header;
 use layout::Layout;
+use modules::Items;
 use sources::Sources;
 
 pub(crate) fn inline(input: TokenStream) -> Result<TokenStream> {
     let (header, body) = invocation::inline(input)?;
-    expand(&header, &Sources::inline(&header.name, body))
+    expand(&header, &Sources::inline(&header.name, body).with_modules()?)
 }
 
 pub(crate) fn included(input: TokenStream) -> Result<TokenStream> {
     let (header, paths) = invocation::included(input)?;
-    expand(&header, &Sources::read(&paths)?)
+    expand(&header, &Sources::read(&paths)?.with_modules()?)
 }
 
 /// Checked rules, as the stages that write Rust see them.
@@ -57,22 +61,24 @@ struct Rules<'a> {
 }
 
 fn expand(header: &Header, sources: &Sources) -> Result<TokenStream> {
-    let builder = sources.texts().cloned().fold(Program::builder(), Builder::source);
-    let program = builder.build().map_err(|diagnostics| report::diagnostics(&diagnostics, sources))?;
+    let program =
+        sources.builder().build().map_err(|diagnostics| report::diagnostics(&diagnostics, sources))?;
     let rules = Rules { program: &program, sources };
     let layout = Layout::new(rules, &header.host_types)?;
     let program = transform::program(rules, header);
     let items = all([
         types::declare(rules, &layout),
+        aliases::declare(rules, &layout),
         functions::declare(rules, &layout),
-        facts::declare(rules, &layout),
-        Ok(drift::check(rules, &layout, header.level)),
+        facts::declare(rules, &layout).map(Items::outermost),
+        Ok(Items::outermost(drift::check(rules, &layout, header.level))),
         program
             .as_ref()
             .map_err(Error::clone)
-            .and_then(|program| program::declare(rules, program, &layout, header)),
+            .and_then(|program| program::declare(rules, program, &layout, header))
+            .map(Items::outermost),
     ])?;
-    let items = header.root.resolve(quote!(#(#items)*));
+    let items = modules::nest(rules, items, &header.root)?;
     let native = program::native(&program?, header)?;
     Ok(header.module(&quote!(#native #items)))
 }

@@ -116,6 +116,11 @@ fn is_operation(fragment: &Group) -> bool {
         {
             false
         }
+        [TokenTree::Ident(word), TokenTree::Ident(next), ..]
+            if ["use", "type", "const"].iter().any(|k| word == k) && next != "as" =>
+        {
+            false
+        }
         [TokenTree::Ident(_), equals, value] if is(equals, "=") && !is(value, "=") => false,
         all => all.iter().any(|token| is(token, "+-*/%&|!<>=?")),
     }

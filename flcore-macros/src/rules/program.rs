@@ -1,5 +1,6 @@
 //! `program()`: the one place that says how the rules come to run.
 
+use flcore::__private::module_of_source;
 use flcore::Program;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -15,9 +16,11 @@ pub(super) fn declare(
     layout: &Layout<'_>,
     header: &Header,
 ) -> Result<TokenStream> {
-    let sources = program.sources().iter().map(|source| {
+    let sources = program.sources().iter().enumerate().map(|(index, source)| {
         let (name, text) = (source.name(), source.text());
-        quote!(__flcore::Source::new(#name, #text))
+        let source = quote!(__flcore::Source::new(#name, #text));
+        module_of_source(program, index)
+            .map_or_else(|| quote!(source(#source)), |path| quote!(module(#path, #source)))
     });
     let (externs, dependencies) = (externs::implementations(rules, layout)?, rules.sources.dependencies());
     let attach = (!header.is_interpreted).then(|| {
@@ -30,7 +33,7 @@ pub(super) fn declare(
         #[must_use]
         pub fn program() -> __flcore::Program {
             static PROGRAM: ::std::sync::LazyLock<__flcore::Program> = ::std::sync::LazyLock::new(|| {
-                let __builder = __flcore::Program::builder() #(.source(#sources))*;
+                let __builder = __flcore::Program::builder() #(.#sources)*;
                 #(let __builder = __builder.function(#externs);)*
                 #attach
                 __flcore::__private::build(__builder)

@@ -26,6 +26,12 @@ pub(super) fn diagnostics(diagnostics: &Diagnostics, sources: &Sources) -> Error
     errors.chain(omission).reduce(joined).expect("there is at least one diagnostic")
 }
 
+/// The errors of looking for the files of modules. A place in one of those has no token yet.
+pub(super) fn of_files(found: &Diagnostics, sources: &Sources) -> Error {
+    let is_placed = found.iter().all(|diagnostic| diagnostic.location().is_some_and(|it| sources.has(it)));
+    if is_placed { diagnostics(found, sources) } else { undecodable(found, Span::call_site()) }
+}
+
 /// The error of a file that is not text.
 pub(super) fn undecodable(diagnostics: &Diagnostics, path: Span) -> Error {
     let describe = |diagnostic: &Diagnostic| {
@@ -33,7 +39,7 @@ pub(super) fn undecodable(diagnostics: &Diagnostics, path: Span) -> Error {
         let help = diagnostic.help().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
         format!("{place}{}{help}", diagnostic.message())
     };
-    Error::new(path, diagnostics.iter().map(describe).collect::<String>())
+    Error::new(path, Vec::from_iter(diagnostics.iter().map(describe)).join("\n"))
 }
 
 impl Rules<'_> {

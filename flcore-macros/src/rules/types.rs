@@ -1,12 +1,15 @@
 //! The Rust enums and structs for the declared ones.
 
-use flcore::__private::{Annotations, annotations};
+use std::collections::BTreeSet;
+
+use flcore::__private::{Annotations, annotations, module_of_type};
 use flcore::types::{ConstructorId, TypeDeclaration, TypeId, TypeKind};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::Result;
 
 use super::layout::{Home, Layout, Traits};
+use super::modules::Items;
 use super::names::{docs, identifier};
 use super::{Rules, all};
 use crate::derive;
@@ -27,7 +30,7 @@ const STANDARD: [(&str, Option<Traits>); 9] = [
 /// Derives that every type has already.
 const CONVERSIONS: [&str; 2] = ["IntoTerm", "FromTerm"];
 
-pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>) -> Result<TokenStream> {
+pub(super) fn declare<'a>(rules: Rules<'a>, layout: &Layout<'_>) -> Result<Items<'a>> {
     let annotations = annotations(rules.program);
     let types = rules.program.rules().declarations.types.iter().enumerate();
     let types = types.map(|(index, declared)| Definition {
@@ -40,15 +43,17 @@ pub(super) fn declare(rules: Rules<'_>, layout: &Layout<'_>) -> Result<TokenStre
     let types = Vec::from_iter(types.filter(|definition| matches!(layout.home(definition.id), Home::Here)));
     // Any other derive may be one that the user imported outside the module.
     let is_known = |path: &str| CONVERSIONS.contains(&path) || is_standard(path);
-    let needs_imports =
-        types.iter().flat_map(|each| annotations.derives(each.id)).any(|(path, _)| !is_known(path));
-    let imports = needs_imports.then(|| {
-        quote!(
+    let declared = &rules.program.rules().declarations.types;
+    let module = |definition: &Definition<'_>| module_of_type(&declared[definition.id.index()]);
+    let importing =
+        types.iter().filter(|each| annotations.derives(each.id).iter().any(|(path, _)| !is_known(path)));
+    let imports = BTreeSet::from_iter(importing.map(module)).into_iter().map(|module| {
+        let import = quote!(
             use super::*;
-        )
+        );
+        Ok((module, import))
     });
-    let items = all(types.iter().map(Definition::items))?;
-    Ok(quote!(#imports #(#items)*))
+    all(imports.chain(types.iter().map(|each| Ok((module(each), each.items()?))))).map(Items)
 }
 
 fn is_standard(path: &str) -> bool {
@@ -86,7 +91,10 @@ impl Definition<'_> {
         let (name, kept) = (identifier(&declared.name, span), layout.kept(id, &bounded));
         let item = if declared.kind == TypeKind::Struct {
             let fields = self.fields(declared.constructors[0], &generics);
-            quote!(pub struct #name<#(#kept),*> #fields)
+            let constructor =
+                &rules.program.rules().declarations.constructors[declared.constructors[0].index()];
+            let end = constructor.field_names.is_none().then(|| quote!(;));
+            quote!(pub struct #name<#(#kept),*> #fields #end)
         } else {
             let variants = declared.constructors.iter().map(|&variant| self.variant(variant, &generics));
             quote!(pub enum #name<#(#kept),*> { #(#variants),* })
@@ -132,10 +140,12 @@ impl Definition<'_> {
         let fields = constructor.fields.iter().enumerate().map(|(position, ty)| {
             let ty = self.layout.spell_field(ty, generics, Some(self.id), span);
             let written = self.annotations.field_docs(id, position);
-            let Some(names) = &constructor.field_names else { return quote!(#(#[doc = #written])* #ty) };
+            let visibility = (self.declared.kind == TypeKind::Struct).then(|| quote_spanned!(span=> pub));
+            let Some(names) = &constructor.field_names else {
+                return quote!(#(#[doc = #written])* #visibility #ty);
+            };
             let docs = docs(written, &format!("The field `{}`.", names[position]));
             let name = identifier(&names[position], span);
-            let visibility = (self.declared.kind == TypeKind::Struct).then(|| quote_spanned!(span=> pub));
             quote_spanned!(span=> #docs #visibility #name: #ty)
         });
         match constructor.field_names {

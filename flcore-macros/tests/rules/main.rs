@@ -6,6 +6,7 @@ mod functions;
 mod hygiene;
 mod input;
 mod marks;
+mod modules;
 mod root;
 mod types;
 

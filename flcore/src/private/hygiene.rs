@@ -23,18 +23,25 @@ pub fn renamings(text: &str, expansion: impl Fn(usize) -> usize + Send) -> HashM
     let Ok(prelude) = Program::parse("") else { return HashMap::new() };
     let depth = items.iter().map(Item::depth).max().unwrap_or(0);
     let pass = move || {
-        let declared: HashSet<&str> = items.iter().filter_map(Item::name).map(|name| &*name.text).collect();
+        let imports =
+            items.iter().flat_map(|item| if let ItemKind::Use(all) = &item.kind { &all[..] } else { &[] });
+        let names =
+            items.iter().filter_map(Item::name).chain(imports.filter_map(|import| import.name.as_ref()));
+        let declared: HashSet<&str> = names.map(|name| &*name.text).collect();
         let is_function = |name: &str| {
             declared.contains(name) || prelude.function(name).is_some() || matches!(name, "fail" | "values")
         };
         let mut all = HashMap::new();
         for item in &items {
-            if let ItemKind::Rule(rule) = &item.kind {
-                let mut walk =
-                    Walk { expansion: &expansion, is_function: &is_function, scopes: Scopes::default() };
-                walk.rule(rule);
-                all.extend(walk.scopes.renamings(text));
-            }
+            let rule = match &item.kind {
+                ItemKind::Rule(rule) => rule,
+                ItemKind::Constant(constant) => &constant.1,
+                _ => continue,
+            };
+            let mut walk =
+                Walk { expansion: &expansion, is_function: &is_function, scopes: Scopes::default() };
+            walk.rule(rule);
+            all.extend(walk.scopes.renamings(text));
         }
         all
     };
@@ -98,7 +105,7 @@ impl Walk<'_> {
     }
 
     fn bind_all(&mut self, names: &[Name]) {
-        names.iter().filter(|name| &*name.text != "_").for_each(|name| self.bind(&name.text, name.span));
+        names.iter().for_each(|name| self.bind(&name.text, name.span));
     }
 
     fn mention(&mut self, name: &Arc<str>, span: Span) {
@@ -139,18 +146,12 @@ impl Walk<'_> {
 
     fn pattern(&mut self, pattern: &Pattern) {
         match &pattern.kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Bool(_) | PatternKind::Text(_) => {
-            }
             PatternKind::Var(name) => self.bind(name, pattern.span),
-            PatternKind::Construct(_, fields, _) => {
-                self.note_shorthands(fields);
-                fields.iter().for_each(|field| self.pattern(field));
-            }
-            PatternKind::Tuple(parts) => parts.iter().for_each(|part| self.pattern(part)),
-            PatternKind::List(items, tail) => {
-                items.iter().chain(tail.as_deref()).for_each(|item| self.pattern(item));
-            }
+            PatternKind::Bind(name, _) => self.bind(&name.text, name.span),
+            PatternKind::Construct(_, fields, _) => self.note_shorthands(fields),
+            _ => {}
         }
+        pattern.kind.parts().for_each(|part| self.pattern(part));
     }
 
     fn exprs<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
@@ -159,11 +160,19 @@ impl Walk<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
-            ExprKind::Fresh | ExprKind::Literal(_) | ExprKind::Bool(_) | ExprKind::Text(_) => {}
+            ExprKind::Fresh
+            | ExprKind::Literal(_)
+            | ExprKind::Bool(_)
+            | ExprKind::Text(_)
+            | ExprKind::Path(_) => {}
             ExprKind::Name(name) => self.mention(name, expr.span),
             ExprKind::Construct(_, fields) => {
                 self.note_shorthands(fields);
                 self.exprs(fields.iter());
+            }
+            ExprKind::Update(_, fields, base) => {
+                self.note_shorthands(fields);
+                self.exprs(fields.iter().chain([&**base]));
             }
             ExprKind::Tuple(parts) | ExprKind::Choice(parts) => self.exprs(parts),
             ExprKind::List(items, tail) => self.exprs(items.iter().chain(tail.as_deref())),
@@ -175,7 +184,7 @@ impl Walk<'_> {
             ExprKind::Binary(_, operands) => self.exprs(&**operands),
             ExprKind::If(parts) => self.exprs(&**parts),
             ExprKind::Lambda(parameters, body) => self.scoped(|this| {
-                this.bind_all(parameters);
+                parameters.iter().for_each(|parameter| this.pattern(parameter));
                 this.expr(body);
             }),
             ExprKind::Match(subject, arms) | ExprKind::Narrow(subject, arms) => {

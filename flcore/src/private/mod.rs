@@ -2,6 +2,7 @@
 
 pub mod descriptions;
 mod externs;
+mod files;
 mod hygiene;
 mod library;
 pub mod native;
@@ -10,14 +11,19 @@ mod rows;
 mod searches;
 mod terms;
 
-pub use crate::front::check::{Annotations, components};
+pub use crate::front::check::{Alias, Annotations};
 pub use crate::ir::tree::outline::outline;
+pub use crate::ir::types::modules::split_path;
 pub use crate::machine::Limits;
+pub use crate::source::order::components;
 pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
+pub use files::{ModuleFile, module_files};
 pub use hygiene::renamings;
 pub use library::{MapOf, SetOf};
-pub use programs::{annotations, build, locate, prepare};
+pub use programs::{
+    annotations, build, call_text, host_query, locate, module_of_source, module_of_type, prepare,
+};
 pub use rows::row;
 pub use searches::{call, collect_every, without_speculation};
 #[cfg(feature = "serde")]

@@ -91,7 +91,7 @@ impl Names {
     /// `wanted` in ASCII, followed if need be by `separator` and a number.
     pub fn fresh(&mut self, wanted: &str, separator: &str) -> Name {
         let mut base = String::new();
-        for character in wanted.chars() {
+        for character in wanted.replace("::", "__").chars() {
             match character {
                 'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => base.push(character),
                 _ => _ = write!(base, "U{:x}", u32::from(character)),

@@ -5,6 +5,7 @@ pub(crate) mod characters;
 mod decode;
 pub(crate) mod depth;
 pub(crate) mod diagnostic;
+pub(crate) mod order;
 pub(crate) mod overdraft;
 pub(crate) mod preorder;
 mod read;

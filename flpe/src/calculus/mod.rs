@@ -48,8 +48,15 @@ pub(crate) fn fresh(names: &mut Names, name: impl Into<Arc<str>>) -> VarId {
     VarId::new(names.len() - 1)
 }
 
+/// A name for a new function, made of those of others, which may be constants or lie in modules.
+pub(crate) fn unqualified(stem: &str) -> String {
+    let name = stem.replace("::", "_");
+    if name.starts_with(char::is_uppercase) { name.to_lowercase() } else { name }
+}
+
 /// `stem`, or `stem` with a number if `module` has a function of that name.
 pub(crate) fn unused_name(module: &Module, stem: &str) -> Arc<str> {
+    let stem = &*unqualified(stem);
     let taken: HashSet<&str> =
         module.functions.iter().map(|each| &*each.name).filter(|name| name.starts_with(stem)).collect();
     let (mut name, mut number) = (stem.to_owned(), 1);

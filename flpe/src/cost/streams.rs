@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use flcore::__private::Limits;
+use flcore::__private::{call_text, host_query};
 use flcore::flat::{self, Expr, FunctionId, VarId};
 use flcore::types::ConstructorId;
 use flcore::{Limit, Query, SearchError, Tables};
@@ -104,11 +105,12 @@ impl<'p> World<'p> {
         let (program, function) = (&self.meter.program, &self.module.functions[id.index()]);
         let unused = (0..).map(|number| format!("x{number}")).filter(|name| program.function(name).is_none());
         let parameters: Vec<String> = unused.take(function.arity()).collect();
-        let (name, parameters) = (&function.name, parameters.join(", "));
-        let query = program.query(&match function.attributes.external {
-            true => format!("r#{name}({parameters})"),
-            false => format!("(r#{name}({parameters}), {parameters})"),
-        })?;
+        let parameters = parameters.join(", ");
+        let call = call_text(&function.name, &parameters);
+        let query = host_query(
+            program,
+            &if function.attributes.external { call } else { format!("({call}, {parameters})") },
+        )?;
         Ok(self.host_calls.entry(id).or_insert(query).clone())
     }
 

@@ -16,6 +16,7 @@ use super::report::{Loop, Note, Report, ResidualRule};
 use super::residual::{Residual, rename};
 use super::templates::Scope;
 use super::tidy::tidy;
+use crate::calculus::unqualified;
 use crate::cost::size;
 use crate::rebuild::rebuild;
 
@@ -142,7 +143,10 @@ impl<'a, 'p> Assembly<'a, 'p> {
                 continue;
             }
             let subject = self.subject(function);
-            let stem = format!("{entry_name}_{}", if subject == entry_name { "loop" } else { &subject });
+            let stem = unqualified(&format!(
+                "{entry_name}_{}",
+                if subject == entry_name { "loop" } else { &subject }
+            ));
             let count = counts.entry(stem.clone()).or_insert(0);
             let name = loop {
                 *count += 1;

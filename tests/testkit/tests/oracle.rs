@@ -5,7 +5,7 @@ use testkit::{CaseFile, End, interpret};
 #[test]
 fn the_cases_hold() {
     let (mut finished, mut all) = (0, 0);
-    for file in ["core", "control"].into_iter().flat_map(CaseFile::all_in) {
+    for file in ["core", "control", "language"].into_iter().flat_map(CaseFile::all_in) {
         let cases: Vec<_> = file.cases.iter().filter(|case| case.flags.is_empty()).collect();
         let goals: Vec<&str> = cases.iter().map(|case| &*case.goal).collect();
         for (case, outcome) in cases.iter().zip(interpret(&file.program(), &goals, 100)) {

@@ -1,6 +1,7 @@
 //! The generator keeps its promises, and its goals are worth running.
 
 use flcore::tree::Evaluation;
+use flcore::types::Origin;
 use testkit::{End, Features, Outcome, Sample, assert_checked, seeds};
 
 /// The outcome and the steps of each goal.
@@ -62,7 +63,9 @@ fn strictness_changes_the_outcome_of_some_goals() {
 #[test]
 fn sequential_programs_have_definitional_trees() {
     for seed in seeds(50) {
-        for function in &Sample::generate(seed, Features::SEQUENTIAL).parse().rules().functions {
+        let program = Sample::generate(seed, Features::SEQUENTIAL).parse();
+        for function in program.rules().functions.iter().filter(|function| function.origin == Origin::Program)
+        {
             assert_eq!(Evaluation::of(function), Ok(Evaluation::Needed));
         }
     }

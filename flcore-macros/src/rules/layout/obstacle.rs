@@ -63,7 +63,7 @@ impl Layout<'_> {
         consequence: &str,
     ) -> Result<()> {
         let signature = &function.signature;
-        let names = signature.generics.iter().chain([&function.name]);
+        let names = signature.generics.iter().map(|name| &**name).chain(function.name.split("::"));
         let mut types = signature.parameters.iter().chain([&signature.result]);
         let obstacle = Obstacle::reserved(names).or_else(|| types.find_map(|ty| self.obstacle_in(ty)));
         obstacle.map_or(Ok(()), |obstacle| Err(obstacle.error(rules, function.span, consequence)))
@@ -71,7 +71,11 @@ impl Layout<'_> {
 
     /// Whether Rust can write `ty` where there are no type parameters.
     pub(in crate::rules) fn is_closed(&self, ty: &Type) -> bool {
-        self.obstacle_in(ty).is_none() && self.parameters_of(ty).next().is_none()
+        self.can_spell(ty) && self.parameters_of(ty).next().is_none()
+    }
+
+    pub(in crate::rules) fn can_spell(&self, ty: &Type) -> bool {
+        self.obstacle_in(ty).is_none()
     }
 
     fn obstacle_in(&self, ty: &Type) -> Option<Obstacle> {

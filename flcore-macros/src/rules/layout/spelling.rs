@@ -1,11 +1,12 @@
 //! Writes types in Rust, by paths that no item of the user's can shadow.
 
+use flcore::__private::module_of_type;
 use flcore::types::{Type, TypeId};
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
 use super::{Home, Layout};
-use crate::rules::names::identifier;
+use crate::rules::names::{identifier, path};
 
 impl Layout<'_> {
     /// `ty`, which has no obstacle, with `generics` for its parameters.
@@ -57,9 +58,10 @@ impl Layout<'_> {
     }
 
     fn path(&self, id: TypeId, span: Span) -> TokenStream {
-        let name = identifier(&self.declarations.types[id.index()].name, span);
+        let declared = &self.declarations.types[id.index()];
+        let (module, name) = (path(module_of_type(declared), span), identifier(&declared.name, span));
         match self.home(id) {
-            Home::Here => quote_spanned!(span=> self::#name),
+            Home::Here => quote_spanned!(span=> #module::#name),
             Home::Standard(standard) => standard.path(span),
             Home::Internal => unreachable!("such a type is an obstacle"),
             Home::Float => quote_spanned!(span=> ::core::primitive::#name),

@@ -12,9 +12,10 @@ use super::{Parts, Program, Row, Runnable};
 use crate::backend::bytecode::Bodies;
 use crate::convert::description::Describe;
 use crate::embed::HostFunction;
-use crate::front::check::{self, Checked, Texts};
+use crate::front::check::{self, Checked, ModuleSources, Texts};
 use crate::ir::rules::FunctionId;
 use crate::ir::tree::DefinitionalTree;
+use crate::ir::types::split_path;
 use crate::ir::{flat, rules};
 use crate::machine::host::Implementation;
 use crate::machine::run::native::Native;
@@ -30,6 +31,7 @@ use crate::term::Term;
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct Builder {
     sources: Vec<Source>,
+    modules: ModuleSources,
     data: Data,
     host_types: HostTypes,
     functions: IndexMap<Arc<str>, Implementation>,
@@ -44,6 +46,24 @@ impl Builder {
     pub fn source(mut self, source: Source) -> Self {
         self.sources.push(source);
         self
+    }
+
+    /// Adds `source` as the module at `path`, such as `net` or `net::ports`.
+    ///
+    /// It is the text for `mod net;`, since the library reads no file by itself. That line may be left out. The
+    /// other methods name a function in a module by its path.
+    ///
+    /// ```
+    /// use flcore::{Program, Source};
+    ///
+    /// let ports = Source::new("ports.fl", "pub fn open(i64) -> bool; open(port) => port == 443;");
+    /// let program = Program::builder().text("mod ports; use ports::open;").module("ports", ports).build()?;
+    /// assert!(program.query("open(443)")?.search().values::<bool>().next().unwrap()?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn module(mut self, path: &str, source: Source) -> Self {
+        self.modules.insert(self.sources.len(), path.into());
+        self.source(source)
     }
 
     /// Adds rules that have no file.
@@ -222,8 +242,12 @@ impl Builder {
         &self.sources
     }
 
+    pub(super) fn module_of(&self, source: usize) -> Option<&str> {
+        self.modules.get(&source).map(|path| &**path)
+    }
+
     fn check(&self, texts: Texts, samples: &Samples) -> Result<Checked, Vec<Problem>> {
-        let (mut items, mut problems) = check::parse(&self.sources);
+        let (mut items, mut problems) = check::parse(&self.sources, &self.modules);
         if !self.host_types.is_empty() {
             self.host_types.append_to(&mut items, &mut problems);
         }
@@ -301,7 +325,9 @@ fn extern_function(
             Span::NOWHERE,
             format!("the host implements `{name}`, which the rules do not declare"),
         );
-        return Err(problem.help(format!("add `extern fn {name}(..) -> ..;` to the rules")).into());
+        let (module, name) = split_path(name);
+        let place = if module.is_empty() { "the rules".to_owned() } else { format!("the module `{module}`") };
+        return Err(problem.help(format!("add `extern fn {name}(..) -> ..;` to {place}")).into());
     };
     let function = &checked.module.functions[id.index()];
     let (declared, given) = (function.signature.parameters.len(), implementation.arity);

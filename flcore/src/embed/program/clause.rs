@@ -7,7 +7,7 @@ use crate::front::syntax::ast::{
 };
 use crate::front::syntax::{ast, is_function_name};
 use crate::ir::rules::{Literal, Primitive};
-use crate::ir::types::MAX_ARITY;
+use crate::ir::types::{MAX_ARITY, split_path};
 use crate::source::{MAX_DEPTH, Span, budget};
 use crate::term::{BuiltIn, Symbol, Term, View};
 
@@ -47,7 +47,7 @@ type Translated<T> = Result<T, Untranslated>;
 impl Clause {
     /// This as a rule of `function`, with `span` for all of its parts. It recurses at most `room` levels.
     pub fn syntax(&self, function: &Arc<str>, span: Span, room: usize) -> Translated<ast::Rule> {
-        if !is_function_name(function) {
+        if !function.split("::").all(is_function_name) {
             return Err("a function's name is an identifier that starts with a lower-case letter".into());
         }
         let terms = || self.arguments.iter().chain(&self.guard).chain([&self.right]);
@@ -58,9 +58,10 @@ impl Clause {
                 format!("this has more than {MAX_SIZE} parts once what it shares is spelled out").into()
             );
         }
+        let (module, name) = split_path(function);
         let translator = Translator { role: self.role, span, depth: 0, room };
         Ok(ast::Rule {
-            name: Name { text: function.clone(), span },
+            name: Name { text: if module.is_empty() { function.clone() } else { name.into() }, span },
             patterns: each(&self.arguments, |argument| translator.pattern(argument))?,
             guard: self.guard.as_ref().map(|guard| translator.expr(guard)).transpose()?,
             body: translator.expr(&self.right)?,
@@ -119,7 +120,9 @@ impl Layer<'_> {
                 .into());
             }
             View::App(symbol, parts) => match (symbol.built_in(), parts.len()) {
-                (None, _) if symbol.name().starts_with(char::is_uppercase) => Layer::Construct(symbol, parts),
+                (None, _) if split_path(symbol.name()).1.starts_with(char::is_uppercase) => {
+                    Layer::Construct(symbol, parts)
+                }
                 (None, _) => Layer::Call(symbol.name(), parts),
                 (Some(BuiltIn::Tuple), _) => Layer::Tuple(parts),
                 (Some(value @ (BuiltIn::False | BuiltIn::True)), 0) => Layer::Bool(value == BuiltIn::True),
@@ -195,7 +198,13 @@ impl Translator {
                 ("-", [a], _) => ExprKind::Negate(Box::new(part(a)?)),
                 ("if", [a, b, c], _) => ExprKind::If(Box::new([part(a)?, part(b)?, part(c)?])),
                 _ => {
-                    let callee = Node::new(ExprKind::Name(self.name(name).text), self.span);
+                    let callee = match self.name(name).text {
+                        path if path.contains("::") => {
+                            ExprKind::Path(Box::new(Path::of_host(&path, self.span)))
+                        }
+                        name => ExprKind::Name(name),
+                    };
+                    let callee = Node::new(callee, self.span);
                     ExprKind::Call(Box::new(callee), each(arguments, part)?)
                 }
             },
@@ -209,7 +218,9 @@ impl Translator {
     }
 
     fn path(self, symbol: &Symbol) -> Box<Path> {
-        Box::new(Path { owner: symbol.owner().map(|owner| self.name(owner)), name: self.name(symbol.name()) })
+        let mut path = Path::of_host(&self.name(symbol.name()).text, self.span);
+        path.qualifiers.extend(symbol.owner().map(|owner| self.name(owner)));
+        Box::new(path)
     }
 
     fn fields<T>(self, symbol: &Symbol, parts: Vec<T>) -> Translated<Fields<T>> {

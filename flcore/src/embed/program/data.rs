@@ -14,6 +14,7 @@ use crate::convert::{ConvertError, IntoTerm};
 use crate::front::check::{Checked, Texts};
 use crate::front::syntax::ast::{Item, ItemKind, Preface};
 use crate::ir::rules::{Function, Overlap};
+use crate::ir::types::split_path;
 use crate::machine::host::Interface;
 use crate::machine::relations::Given;
 use crate::source::{Problem, Span, budget, depth, overdraft};
@@ -121,14 +122,14 @@ impl Data {
                     Err(Untranslated::NeedsRoom) => return None,
                     Err(Untranslated::Mistake(message)) => {
                         problems.push(Problem::new(span, message));
-                        ItemKind::Broken(vec![name.clone()])
+                        ItemKind::Broken(vec![split_path(name).1.into()])
                     }
                 };
                 budget::hold(2 * size_of::<Item>());
                 if let Err(refusal) = overdraft::check(span, None) {
                     return Some(refusal);
                 }
-                items.push(Item { preface: Preface::default(), kind });
+                items.push(Item { module: split_path(name).0.into(), preface: Preface::default(), kind });
                 clauses.next();
             }
             Some(Vec::new())

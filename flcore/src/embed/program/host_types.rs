@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use crate::convert::description::{Comparison, Declaration, Difference, Part, Shape, Side};
 use crate::front::syntax::ast::{
-    Field, Fields, Item, ItemKind, Name, Node, Preface, Type, TypeForm, TypeItem, Variant,
+    Field, Fields, Item, ItemKind, Name, Node, Path, Preface, Start, Type, TypeForm, TypeItem, Variant,
 };
 use crate::front::syntax::{is_function_name, is_type_name};
 use crate::ir::types::parts::with_parts;
@@ -69,7 +69,7 @@ impl HostTypes {
                 });
                 ItemKind::Broken(constructors.chain([name]).map(Into::into).collect())
             };
-            items.push(Item { preface: Preface::default(), kind });
+            items.push(Item { module: Default::default(), preface: Preface::default(), kind });
         }
     }
 
@@ -172,10 +172,8 @@ fn name(text: &str) -> Name {
 /// `declaration` has no [`obstacles`].
 fn syntax(declaration: &Declaration) -> TypeItem {
     let (kind, generics) = match *declaration.parts {
-        [Part::Struct(generics), Part::Constructor { has_braces: true, .. }, ..] => {
-            (TypeKind::Struct, generics)
-        }
-        [Part::Struct(generics) | Part::Enum(generics), ..] => (TypeKind::Enum, generics),
+        [Part::Struct(generics), ..] => (TypeKind::Struct, generics),
+        [Part::Enum(generics), ..] => (TypeKind::Enum, generics),
         _ => (TypeKind::Extern, &[][..]),
     };
     let mut variants: Vec<Variant> = Vec::new();
@@ -201,7 +199,12 @@ fn syntax(declaration: &Declaration) -> TypeItem {
 /// The Rust compiler's own limit on recursion bounds this one.
 fn type_syntax(shape: &Shape, generics: &[&str]) -> Type {
     let each = |shapes: &[Shape]| shapes.iter().map(|shape| type_syntax(shape, generics)).collect();
-    let named = |text, arguments| TypeForm::Named(name(text), arguments);
+    let named = |text, arguments| {
+        TypeForm::Named(
+            Box::new(Path { start: Start::Here, qualifiers: Vec::new(), name: name(text) }),
+            arguments,
+        )
+    };
     let form = match *shape {
         Shape::Named("f32", ..) => named("f64", Vec::new()),
         Shape::Named(text, arguments, _) => named(text, each(arguments)),

@@ -20,6 +20,7 @@ pub(crate) use runnable::Runnable;
 
 use super::Query;
 use crate::front::check::{self, Checked};
+use crate::front::syntax::ast::Start;
 use crate::ir::{flat, rules};
 use crate::machine::host::Interface;
 use crate::source::budget::Limits;
@@ -73,7 +74,7 @@ impl Program {
     ///
     /// As for [`Self::query`].
     pub fn flat_goal(&self, goal: &str) -> Result<flat::Function, Diagnostics> {
-        self.with_goal(goal, |goal, depth| flat::lower_goal(&self.0.checked.module, goal, depth))
+        self.with_goal(goal, Start::Here, |goal, depth| flat::lower_goal(&self.0.checked.module, goal, depth))
     }
 
     /// Checks and compiles a goal: an expression, in which each unknown name is a logic variable.
@@ -83,18 +84,23 @@ impl Program {
     /// Every mistake that was found, with its place; or only that compiling reached the program's
     /// [limits](Builder::max_steps), which hold for each goal afresh.
     pub fn query(&self, goal: &str) -> Result<Query, Diagnostics> {
-        self.with_goal(goal, |goal, depth| self.0.runnable.query(&self.0.checked.module, goal, depth))
+        self.query_from(goal, Start::Here)
+    }
+
+    pub(crate) fn query_from(&self, goal: &str, start: Start) -> Result<Query, Diagnostics> {
+        self.with_goal(goal, start, |goal, depth| self.0.runnable.query(&self.0.checked.module, goal, depth))
     }
 
     /// Checks a goal, and has `compile` go on with it and its depth, on one allowance.
     fn with_goal<T>(
         &self,
         text: &str,
+        start: Start,
         compile: impl FnOnce(&rules::Goal, usize) -> Result<T, Vec<Problem>>,
     ) -> Result<T, Diagnostics> {
         let source = Source::new("<goal>", text);
         let compiled = overdraft::within(self.0.recipe.limits, Span::default(), || {
-            let (goal, depth) = check::goal(&self.0.checked, &source)?;
+            let (goal, depth) = check::goal_from(&self.0.checked, &source, start)?;
             compile(&goal, depth)
         });
         compiled.map_err(|problems| Diagnostics::new(problems, &[source]))
@@ -105,7 +111,12 @@ impl Program {
         self.0.recipe.sources()
     }
 
-    /// The function that `name` means in this program.
+    /// The path of the module that the source at this position is, if it is one.
+    pub(crate) fn module_of(&self, source: usize) -> Option<&str> {
+        self.0.recipe.module_of(source)
+    }
+
+    /// The function that `name` means in this program. One in a module is named by its path, `pub` or not.
     pub fn function(&self, name: &str) -> Option<rules::FunctionId> {
         self.0.checked.function(name)
     }

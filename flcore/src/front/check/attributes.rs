@@ -15,9 +15,10 @@ pub(super) enum Mark {
     Derive,
     Stored,
     Tabled,
+    Default,
 }
 
-const MARKS: [(&str, Mark); 9] = [
+const MARKS: [(&str, Mark); 10] = [
     ("nondet", Mark::Nondet),
     ("confluent", Mark::Confluent),
     ("rigid", Mark::Rigid),
@@ -26,6 +27,7 @@ const MARKS: [(&str, Mark); 9] = [
     ("simplify", Mark::Simplify),
     ("stored", Mark::Stored),
     ("tabled", Mark::Tabled),
+    ("default", Mark::Default),
     ("derive", Mark::Derive),
 ];
 
@@ -33,7 +35,7 @@ const MARKS: [(&str, Mark); 9] = [
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
     DataType,
-    /// A variant, a field or an `extern type`.
+    /// A variant, a field, an `extern type`, a constant, an alias, a module or a `use`.
     Elsewhere,
     Signature,
     FirstRule,
@@ -65,6 +67,7 @@ fn mark(attribute: &Attribute, place: Place, report: &mut Report) -> Option<Mark
     let (places, home): (&[Place], _) = match mark {
         Mark::Derive => (&[Place::DataType], "an `enum` or a `struct`"),
         Mark::Simplify => (&[Place::FirstRule, Place::LaterRule], "the rule that is a law"),
+        Mark::Default => (&[Place::FirstRule, Place::LaterRule], "the last rule of a function"),
         Mark::Stored => (&[Place::Signature], "a signature, in place of the function's rules"),
         Mark::Strict => (
             &[Place::DataType, Place::Signature, Place::FirstRule],

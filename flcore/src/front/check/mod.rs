@@ -3,11 +3,12 @@
 //! Each stage goes on after a mistake, leaving in its place something that fits everywhere, so that
 //! one run reports every mistake once. A result with such a stand-in never leaves this module.
 
+mod aliases;
 mod annotations;
 mod attributes;
 mod functions;
 mod infer;
-mod order;
+mod modules;
 mod relations;
 mod report;
 mod resolve;
@@ -18,13 +19,13 @@ mod types;
 
 use std::sync::LazyLock;
 
-pub use self::annotations::Annotations;
-pub use self::order::components;
+pub use self::annotations::{Alias, Annotations};
+pub(crate) use self::modules::{ModuleSources, parse};
 use self::report::Report;
 use self::resolve::Resolver;
-use self::scope::Scope;
+use self::scope::{ModuleId, Scope};
 use super::syntax;
-use super::syntax::ast::Item;
+use super::syntax::ast::{Item, Start};
 use crate::ir::rules::{Builtin, FunctionId, Goal, Module};
 use crate::ir::types::{Origin, Type};
 use crate::source::budget::Limits;
@@ -54,28 +55,13 @@ pub(crate) struct Checked {
 }
 
 impl Checked {
-    /// The function that `name` means in the program.
-    pub(crate) fn function(&self, name: &str) -> Option<FunctionId> {
-        self.scope.functions.get(name).copied()
-    }
-
     fn builtin(&self, row: Builtin) -> FunctionId {
-        let position =
-            self.module.functions.iter().position(|function| function.attributes.builtin == Some(row));
-        FunctionId::new(position.expect("the prelude has each row"))
+        self.scope.prelude_function(row.name()).expect("the prelude has each row")
     }
 }
 
-/// The items of all `sources`, and their syntax errors.
-pub(crate) fn parse(sources: &[Source]) -> (Vec<Item>, Vec<Problem>) {
-    let (mut items, mut problems) = (Vec::new(), Vec::new());
-    for (index, source) in (0..).zip(sources).take_while(|_| !budget::is_overdrawn()) {
-        let (parsed, found) = syntax::parse(index, source.text());
-        items.extend(parsed);
-        problems.extend(found);
-    }
-    (items, problems)
-}
+/// An item, and the module that it stands in.
+type Placed<'a> = (ModuleId, &'a Item);
 
 /// Checks `items` as one program, in which parsing found `problems`.
 ///
@@ -115,8 +101,16 @@ fn extend(
     checked.depth = checked.depth.max(depth);
     let pass = move || {
         let mut report = Report::new(problems, &items);
-        types::declare(&mut checked, &items, origin, &mut report)?;
-        let written = functions::declare(&mut checked, &items, origin, &mut report);
+        // All names come first, since a `use` or a type may mention any of them.
+        let placed = modules::declare(&mut checked, &items, origin, &mut report);
+        let types = types::declare(&mut checked, &placed, &mut report)?;
+        let aliases = aliases::declare(&mut checked, &placed, &mut report);
+        let functions = functions::declare(&mut checked, &placed, &mut report);
+        scope::declare_imports(&mut checked, &placed, &mut report);
+        overdraft::check(span, None)?;
+        aliases::resolve(&mut checked, &aliases, &mut report);
+        types::resolve_fields(&mut checked, &types, &mut report)?;
+        let written = functions::describe(&mut checked, functions, &mut report);
         let mut resolver = Resolver::new(&checked, &mut report, texts);
         let definitions =
             written.iter().map(|function| resolver.definition(function)).collect::<Result<_, _>>()?;
@@ -132,12 +126,21 @@ fn extend(
 
 /// Parses and checks a goal as source 0, and says how deep it is.
 pub(crate) fn goal(checked: &Checked, source: &Source) -> Result<(Goal, usize), Vec<Problem>> {
+    goal_from(checked, source, Start::Here)
+}
+
+/// The same, where a path without a leading `::` has this `start`.
+pub(crate) fn goal_from(
+    checked: &Checked,
+    source: &Source,
+    start: Start,
+) -> Result<(Goal, usize), Vec<Problem>> {
     let written = syntax::parse_goal(source.text())?;
     let (depth, span) = (written.depth(), written.span);
     let pass = move || {
-        let mut report = Report::new(Vec::new(), &[]);
+        let mut report = Report::of_goal();
         let mut resolver = Resolver::new(checked, &mut report, Texts::SpelledOut);
-        let mut goal = resolver.goal(&written);
+        let mut goal = resolver.goal(&written, start);
         let accesses = resolver.into_accesses();
         // A misspelt function stands as a logic variable, whose one type would mislead.
         if report.count() == 0 && !budget::is_overdrawn() {
@@ -152,6 +155,6 @@ pub(crate) fn goal(checked: &Checked, source: &Source) -> Result<(Goal, usize), 
 /// Parses and checks `sources` as one program. Spans index `sources`.
 #[cfg(test)]
 pub(crate) fn program(sources: &[Source]) -> Result<Checked, Vec<Problem>> {
-    let (parsed, problems) = parse(sources);
+    let (parsed, problems) = parse(sources, &ModuleSources::new());
     items(parsed, problems, Texts::SpelledOut)
 }

@@ -16,6 +16,8 @@ pub(super) struct Report {
     doubtful: HashSet<Arc<str>>,
     /// How many names have been compared for suggestions.
     compared: usize,
+    /// Whether it is about a goal, beside which no place in the program can be shown.
+    is_of_goal: bool,
 }
 
 impl Report {
@@ -24,7 +26,20 @@ impl Report {
             ItemKind::Broken(words) => words.as_slice(),
             _ => &[],
         });
-        Self { problems, doubtful: words.cloned().collect(), compared: 0 }
+        Self { problems, doubtful: words.cloned().collect(), compared: 0, is_of_goal: false }
+    }
+
+    pub(super) fn of_goal() -> Self {
+        Self { is_of_goal: true, ..Self::new(Vec::new(), &[]) }
+    }
+
+    /// `problem`, pointing also at the definition at `span` if that can be shown.
+    pub(super) fn with_definition(&self, problem: Problem, span: Span) -> Problem {
+        if self.is_of_goal || span.source == Span::PRELUDE {
+            problem
+        } else {
+            problem.label(span, "it is defined here")
+        }
     }
 
     pub(super) fn push(&mut self, problem: Problem) {
@@ -43,6 +58,11 @@ impl Report {
     /// Call only after reporting why.
     pub(super) fn doubt(&mut self, name: &Name) {
         self.doubtful.insert(name.text.clone());
+    }
+
+    /// `candidates`, unless no more suggestions are made.
+    pub(super) fn affordable<'a>(&self, candidates: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+        if self.compared < MAX_COMPARED { candidates.collect() } else { Vec::new() }
     }
 
     /// Reports `problem`, with the candidate nearest to `name` as its help if there is one.
@@ -81,7 +101,10 @@ impl Report {
         }
     }
 
-    pub(super) fn finish<T>(self, value: T) -> Result<T, Vec<Problem>> {
+    /// What is checked once for each side of a `|` has its mistakes reported once.
+    pub(super) fn finish<T>(mut self, value: T) -> Result<T, Vec<Problem>> {
+        let mut seen = HashSet::new();
+        self.problems.retain(|problem| seen.insert((problem.span, problem.message.clone())));
         if self.problems.is_empty() { Ok(value) } else { Err(self.problems) }
     }
 }

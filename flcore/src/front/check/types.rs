@@ -5,12 +5,11 @@ use std::sync::Arc;
 use super::annotations::Subject;
 use super::attributes::{Mark, Place, marks};
 use super::report::{Report, miscount};
-use super::scope::Scope;
-use super::{Checked, MISTAKEN};
-use crate::front::syntax::ast::{self, Fields, Item, ItemKind, Name, TypeForm, TypeItem, Variant};
+use super::scope::{Entity, Miss, ModuleId, Space};
+use super::{Checked, MISTAKEN, Placed, aliases};
+use crate::front::syntax::ast::{self, Fields, ItemKind, Name, Path, TypeForm, TypeItem, Variant};
 use crate::ir::types::{
-    Constructor, ConstructorId, Declarations, MAX_CONSTRUCTORS, Origin, Type, TypeDeclaration, TypeId,
-    TypeKind,
+    Constructor, ConstructorId, MAX_CONSTRUCTORS, Type, TypeDeclaration, TypeId, TypeKind,
 };
 use crate::source::{Problem, budget, overdraft};
 
@@ -19,21 +18,26 @@ const CONSTRUCTOR_BYTES: usize = 320;
 
 const BUILT_IN: [&str; 4] = ["i64", "bool", "char", "String"];
 
-/// All names come first, since types may mention each other in any order.
-pub(super) fn declare(
+/// A constructor whose fields have no types yet.
+pub(super) type Declared<'a> = (ModuleId, TypeId, ConstructorId, &'a Variant);
+
+/// Gives the types and their constructors their names. They are numbered in the order in which they are
+/// printed, so that a program and its text agree on that.
+pub(super) fn declare<'a>(
     checked: &mut Checked,
-    items: &[Item],
-    origin: Origin,
+    items: &[Placed<'a>],
     report: &mut Report,
-) -> Result<(), Vec<Problem>> {
+) -> Result<Vec<Declared<'a>>, Vec<Problem>> {
+    let mut items = Vec::from_iter(items.iter().filter(|(_, item)| matches!(item.kind, ItemKind::Type(_))));
+    items.sort_by_cached_key(|(module, _)| checked.scope.lineage(*module));
     let mut declared = Vec::new();
-    for item in items {
+    for &(module, item) in items {
         let ItemKind::Type(written) = &item.kind else { continue };
-        let Some(id) = declare_name(checked, written, origin, report) else {
-            report.doubt(&written.name);
+        if !is_new(checked, module, &written.name, report) {
             written.variants.iter().for_each(|variant| report.doubt(&variant.name));
             continue;
-        };
+        }
+        let id = declare_name(checked, module, written, report);
         let place = if written.kind == TypeKind::Extern { Place::Elsewhere } else { Place::DataType };
         for (mark, written) in marks(&item.preface, place, report) {
             if mark == Mark::Strict {
@@ -43,49 +47,63 @@ pub(super) fn declare(
             }
         }
         checked.annotations.document(Subject::Type(id), &item.preface);
-        declared.push((id, written));
-    }
-    for (id, written) in declared {
         for variant in &written.variants {
             // Its symbol is made of both names.
             budget::hold(CONSTRUCTOR_BYTES);
             budget::spend(written.name.text.len() / budget::BYTES_PER_STEP);
-            declare_constructor(checked, id, variant, report);
+            let constructor = declare_constructor(checked, module, id, variant, report);
+            declared.extend(constructor.map(|constructor| (module, id, constructor, variant)));
             overdraft::check(variant.name.span, None)?;
         }
+    }
+    Ok(declared)
+}
+
+pub(super) fn resolve_fields(
+    checked: &mut Checked,
+    declared: &[Declared<'_>],
+    report: &mut Report,
+) -> Result<(), Vec<Problem>> {
+    for &(module, owner, id, variant) in declared {
+        let generics = &checked.module.declarations.types[owner.index()].generics;
+        let mut types = TypeResolver { checked, module, generics, report };
+        let fields = variant.fields.iter().map(|field| types.resolve(&field.ty)).collect();
+        Arc::make_mut(&mut checked.module.declarations).constructors[id.index()].fields = fields;
+        overdraft::check(variant.name.span, None)?;
     }
     Ok(())
 }
 
-fn declare_name(
-    checked: &mut Checked,
-    written: &TypeItem,
-    origin: Origin,
-    report: &mut Report,
-) -> Option<TypeId> {
+/// Whether `module` may declare a type of this name. If not, that is reported.
+pub(super) fn is_new(checked: &Checked, module: ModuleId, name: &Name, report: &mut Report) -> bool {
+    match checked.scope.declared(module, Space::Type, &name.text).map(|first| first.entity) {
+        _ if is_reserved(name, report) => {}
+        Some(Entity::Type(id)) => {
+            report.duplicate("type", name, checked.module.declarations.types[id.index()].span)
+        }
+        Some(Entity::Alias(index)) => report.duplicate("type", name, checked.annotations.aliases[index].span),
+        _ => return true,
+    }
+    report.doubt(name);
+    false
+}
+
+fn declare_name(checked: &mut Checked, module: ModuleId, written: &TypeItem, report: &mut Report) -> TypeId {
     let TypeItem { kind, name, generics, .. } = written;
     let types = &mut Arc::make_mut(&mut checked.module.declarations).types;
-    if is_reserved(name, report) {
-        return None;
-    }
-    if let Some(first) = checked.scope.types.get(&name.text).map(|id| &types[id.index()])
-        && first.origin == origin
-    {
-        report.duplicate("type", name, first.span);
-        return None;
-    }
     let id = TypeId::new(types.len());
-    checked.scope.types.insert(name.text.clone(), id);
+    checked.scope.add(module, &name.text, Entity::Type(id));
     types.push(TypeDeclaration {
         name: name.text.clone(),
+        module: checked.scope.path(module).clone(),
         kind: *kind,
         generics: type_parameters(generics, report),
         constructors: Vec::new(),
         strict: false,
-        origin,
+        origin: module.origin(),
         span: name.span,
     });
-    Some(id)
+    id
 }
 
 fn is_reserved(name: &Name, report: &mut Report) -> bool {
@@ -105,13 +123,20 @@ pub(super) fn type_parameters(names: &[Name], report: &mut Report) -> Vec<Arc<st
     names.iter().map(|name| name.text.clone()).collect()
 }
 
-fn declare_constructor(checked: &mut Checked, owner: TypeId, variant: &Variant, report: &mut Report) {
+fn declare_constructor(
+    checked: &mut Checked,
+    home: ModuleId,
+    owner: TypeId,
+    variant: &Variant,
+    report: &mut Report,
+) -> Option<ConstructorId> {
     let Variant { preface, name, fields } = variant;
     let Checked { module, scope, annotations, .. } = checked;
     let declarations = Arc::make_mut(&mut module.declarations);
     if let Some(first) = scope.constructor_of(declarations, owner, &name.text) {
         report.duplicate("constructor", name, declarations.constructors[first.index()].span);
-        return report.doubt(name);
+        report.doubt(name);
+        return None;
     }
     let id = ConstructorId::new(declarations.constructors.len());
     if id.index() == MAX_CONSTRUCTORS {
@@ -136,19 +161,22 @@ fn declare_constructor(checked: &mut Checked, owner: TypeId, variant: &Variant, 
             Some(fields.iter().map(|(name, _)| name.text.clone()).collect())
         }
     };
-    let generics = &declarations.types[owner.index()].generics;
-    let mut types = TypeResolver { scope, declarations, generics, report };
-    let fields = fields.iter().map(|field| types.resolve(&field.ty)).collect();
-    let constructor =
-        Constructor { name: name.text.clone(), owner: Some(owner), fields, field_names, span: name.span };
+    let constructor = Constructor {
+        name: name.text.clone(),
+        owner: Some(owner),
+        fields: vec![MISTAKEN; fields.iter().count()],
+        field_names,
+        span: name.span,
+    };
     declarations.constructors.push(constructor);
     declarations.types[owner.index()].constructors.push(id);
-    scope.add_constructor(declarations, owner, id);
+    scope.add_constructor(home, declarations, id);
+    Some(id)
 }
 
 pub(super) struct TypeResolver<'a> {
-    pub(super) scope: &'a Scope,
-    pub(super) declarations: &'a Declarations,
+    pub(super) checked: &'a Checked,
+    pub(super) module: ModuleId,
     pub(super) generics: &'a [Arc<str>],
     pub(super) report: &'a mut Report,
 }
@@ -160,7 +188,7 @@ impl TypeResolver<'_> {
             return MISTAKEN;
         }
         match &written.kind {
-            TypeForm::Named(name, arguments) => self.named(name, arguments),
+            TypeForm::Named(path, arguments) => self.named(path, arguments),
             TypeForm::List(item) => Type::List(Arc::new(self.resolve(item))),
             TypeForm::Tuple(parts) => Type::Tuple(self.resolve_all(parts)),
             TypeForm::Function(parameters, result) => {
@@ -173,32 +201,42 @@ impl TypeResolver<'_> {
         written.iter().map(|part| self.resolve(part)).collect()
     }
 
-    fn named(&mut self, name: &Name, arguments: &[ast::Type]) -> Type {
-        let given = arguments.len();
+    fn named(&mut self, path: &Path, arguments: &[ast::Type]) -> Type {
+        let (checked, name, span) = (self.checked, &path.name, path.span());
         let arguments = self.resolve_all(arguments);
-        let parameter = self.generics.iter().position(|generic| *generic == name.text);
-        let (ty, wanted) = match (&*name.text, parameter, self.scope.types.get(&name.text)) {
-            ("i64", ..) => (Type::Int, 0),
-            ("bool", ..) => (Type::Bool, 0),
-            ("char", ..) => (Type::Char, 0),
-            ("String", ..) => (Type::List(Arc::new(Type::Char)), 0),
-            (_, Some(index), _) => (Type::Parameter(index as u32), 0),
+        let bare = path.bare().map_or("", |name| &name.text);
+        let parameter = self.generics.iter().position(|generic| **generic == *bare);
+        let (ty, generics): (_, &[Arc<str>]) = match (bare, parameter) {
+            ("i64", _) => (Type::Int, &[]),
+            ("bool", _) => (Type::Bool, &[]),
+            ("char", _) => (Type::Char, &[]),
+            ("String", _) => (Type::List(Arc::new(Type::Char)), &[]),
+            (_, Some(index)) => (Type::Parameter(index as u32), &[]),
             _ if self.report.doubts(&name.text) => return MISTAKEN,
-            (_, _, Some(&id)) => {
-                (Type::Named(id, arguments), self.declarations.types[id.index()].generics.len())
-            }
-            // It comes last, since a program may declare `extern type f64;`.
-            ("f64", ..) => (Type::Float, 0),
-            _ => return self.unknown(name),
+            _ => match checked.find(self.module, path, Space::Type) {
+                Ok(Entity::Type(id)) => (
+                    Type::Named(id, arguments.clone()),
+                    &checked.module.declarations.types[id.index()].generics,
+                ),
+                Ok(Entity::Alias(index)) => {
+                    let alias = &checked.annotations.aliases[index];
+                    (aliases::expand(alias, &arguments, span, self.report), &alias.generics)
+                }
+                // It comes last, since a program may declare `extern type f64;`.
+                Err(Miss::Unknown(..)) if &*name.text == "f64" => (Type::Float, &[]),
+                Err(Miss::Unknown(..)) if path.bare().is_some() => return self.unknown(name),
+                found => {
+                    found.err().inspect(|miss| checked.explain(self.module, miss, "type", self.report));
+                    return MISTAKEN;
+                }
+            },
         };
-        if given == wanted {
+        if arguments.len() == generics.len() {
             return ty;
         }
-        let message = miscount(&format!("`{}`", name.text), "type argument", wanted, given);
-        let generics =
-            if let Type::Named(id, _) = ty { &self.declarations.types[id.index()].generics[..] } else { &[] };
-        self.report.push(Problem::new(name.span, message).help(match generics {
-            [] => format!("write `{}`", name.text),
+        let message = miscount(&format!("`{path}`"), "type argument", generics.len(), arguments.len());
+        self.report.push(Problem::new(span, message).help(match generics {
+            [] => format!("write `{path}`"),
             _ => format!("it is declared as `{}<{}>`", name.text, generics.join(", ")),
         }));
         MISTAKEN
@@ -206,16 +244,23 @@ impl TypeResolver<'_> {
 
     fn unknown(&mut self, name: &Name) -> Type {
         let problem = Problem::new(name.span, format!("unknown type `{}`", name.text));
+        let elsewhere = self.checked.elsewhere(self.module, Space::Type, &name.text);
         let habit = match &*name.text {
+            _ if let Some(help) = &elsewhere => help,
             "i8" | "i16" | "i32" | "i128" | "isize" | "u8" | "u16" | "u32" | "u64" | "u128" | "usize"
             | "int" | "Int" => "the only integer type is `i64`",
             "f32" => "write `f64`, or declare `extern type f32;` to pass such values through",
             "str" => "write `String`",
+            "HashMap" | "BTreeMap" => "write `Map<K, V>`",
+            "HashSet" | "BTreeSet" => "write `Set<T>`",
+            "Self" => "write the type's name",
             "Vec" | "List" => "write a list type as `[T]`",
             "Box" | "Rc" | "Arc" => "leave it out: a type may contain itself directly",
             text => {
                 let help = "declare it with `enum`, `struct` or `extern type`, or as a parameter in `<..>`";
-                let declared = self.scope.types.keys().chain(self.generics).map(|known| &**known);
+                let modules = [self.module, ModuleId::PRELUDE].into_iter();
+                let declared = modules.flat_map(|module| self.checked.scope.names(module, Space::Type));
+                let declared = declared.chain(self.generics.iter().map(|known| &**known));
                 self.report.unknown(problem.help(help), text, declared.chain(BUILT_IN));
                 return MISTAKEN;
             }

@@ -1,10 +1,11 @@
 //! Programs as they are written, with names not yet resolved.
 
+use std::fmt;
 use std::sync::Arc;
 
 use crate::ir::builtins::Scalar;
 use crate::ir::rules::{Literal, Primitive};
-use crate::ir::types::TypeKind;
+use crate::ir::types::{TypeKind, split_path};
 use crate::source::Span;
 
 /// An identifier, without its `r#`.
@@ -12,6 +13,13 @@ use crate::source::Span;
 pub(crate) struct Name {
     pub(crate) text: Arc<str>,
     pub(crate) span: Span,
+}
+
+impl Name {
+    /// Whether it can be that of a type, a constructor or a constant.
+    pub(crate) fn is_upper(&self) -> bool {
+        self.text.starts_with(char::is_uppercase)
+    }
 }
 
 /// The doc comments and attributes in front of something.
@@ -32,6 +40,8 @@ pub(crate) struct Attribute {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Item {
+    /// The path of the module that it stands in, which is empty for the root.
+    pub(crate) module: Arc<str>,
     pub(crate) preface: Preface,
     pub(crate) kind: ItemKind,
 }
@@ -41,8 +51,39 @@ pub(crate) enum ItemKind {
     Type(TypeItem),
     Signature(Signature),
     Rule(Rule),
+    /// `const NAME: type = value;`, as a function without parameters.
+    Constant(Box<(Signature, Rule)>),
+    Alias(Alias),
+    /// The items of the module follow it.
+    Module(Name, Body),
+    Use(Vec<Import>),
     /// Text whose syntax error has been reported, with the names that it may have been meant to declare.
     Broken(Vec<Arc<str>>),
+}
+
+/// Where the items of a module are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Body {
+    Inline,
+    /// In a source of their own, as after `mod name;`.
+    Elsewhere,
+}
+
+/// `type Name<generics> = ty;`.
+#[derive(Clone, Debug)]
+pub(crate) struct Alias {
+    pub(crate) name: Name,
+    pub(crate) generics: Vec<Name>,
+    pub(crate) ty: Type,
+}
+
+/// One leaf of a `use`.
+#[derive(Clone, Debug)]
+pub(crate) struct Import {
+    pub(crate) public: bool,
+    pub(crate) path: Path,
+    /// The name that it gives, or `None` for `path::*`.
+    pub(crate) name: Option<Name>,
 }
 
 /// An `enum`, an `extern type`, or a `struct` with its one variant.
@@ -111,16 +152,52 @@ pub(crate) enum Local {
     Free(Vec<Name>),
 }
 
-/// `Leaf` or `Tree::Leaf`.
+/// `Leaf`, `Tree::Leaf` or `ports::open`.
 #[derive(Clone, Debug)]
 pub(crate) struct Path {
-    pub(crate) owner: Option<Name>,
+    pub(crate) start: Start,
+    pub(crate) qualifiers: Vec<Name>,
     pub(crate) name: Name,
 }
 
+/// Where the first name of a path is looked up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Start {
+    /// In the module where it is written, and then in the prelude.
+    Here,
+    /// It follows `::`, so it is `prelude` whatever the module declares.
+    Outside,
+    /// The host gives it. It starts at the root, nothing is private to it, and a type's last name is enough.
+    Host,
+}
+
 impl Path {
+    /// The path that the host means by `text`, with `span` for all of its names.
+    pub(crate) fn of_host(text: &str, span: Span) -> Self {
+        let (module, name) = split_path(text);
+        let named = |text: &str| Name { text: text.into(), span };
+        let qualifiers = module.split("::").filter(|_| name.len() < text.len()).map(named).collect();
+        Self { start: Start::Host, qualifiers, name: named(name) }
+    }
+
     pub(crate) fn span(&self) -> Span {
-        self.owner.as_ref().map_or(self.name.span, |owner| owner.span.to(self.name.span))
+        self.qualifiers.first().map_or(self.name.span, |first| first.span.to(self.name.span))
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
+        self.qualifiers.iter().chain([&self.name])
+    }
+
+    /// Its name, if that is all there is to it.
+    pub(crate) fn bare(&self) -> Option<&Name> {
+        (self.qualifiers.is_empty() && self.start == Start::Here).then_some(&self.name)
+    }
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.qualifiers.iter().try_for_each(|name| write!(f, "{}::", name.text))?;
+        f.write_str(&self.name.text)
     }
 }
 
@@ -129,7 +206,8 @@ impl Path {
 pub(crate) struct Node<K> {
     pub(crate) kind: K,
     pub(crate) span: Span,
-    depth: u32,
+    depth: u16,
+    pub(super) added: u16,
 }
 
 pub(crate) type Type = Node<TypeForm>;
@@ -140,12 +218,18 @@ pub(crate) type Expr = Node<ExprKind>;
 pub(crate) trait Form {
     /// The depth of its deepest part, once it has become [rules](crate::rules).
     fn inner_depth(&self) -> usize;
+
+    /// How many levels a pattern adds to the expressions in its scope, by leaving work to a guard and to locals.
+    fn added_levels(&self) -> usize {
+        0
+    }
 }
 
 impl<K: Form> Node<K> {
     pub(crate) fn new(kind: K, span: Span) -> Self {
-        let depth = u32::try_from(kind.inner_depth() + 1).unwrap_or(u32::MAX);
-        Self { kind, span, depth }
+        let [depth, added] = [kind.inner_depth() + 1, kind.added_levels()]
+            .map(|levels| u16::try_from(levels).unwrap_or(u16::MAX));
+        Self { kind, span, depth, added }
     }
 
     pub(crate) fn depth(&self) -> usize {
@@ -156,7 +240,7 @@ impl<K: Form> Node<K> {
 #[derive(Clone, Debug)]
 pub(crate) enum TypeForm {
     /// A built-in type, a declared one, or a type parameter.
-    Named(Name, Vec<Type>),
+    Named(Box<Path>, Vec<Type>),
     List(Box<Type>),
     Tuple(Vec<Type>),
     Function(Vec<Type>, Box<Type>),
@@ -172,6 +256,50 @@ pub(crate) enum PatternKind {
     Construct(Box<Path>, Fields<Pattern>, Rest),
     Tuple(Vec<Pattern>),
     List(Vec<Pattern>, Option<Box<Pattern>>),
+    /// Two or more sides.
+    Or(Vec<Pattern>),
+    /// `low..=high` or `low..high`, where one bound may be missing. Each is a literal or the path of a constant.
+    Range(Box<[Option<Pattern>; 2]>, End),
+    /// `name @ pattern`.
+    Bind(Name, Box<Pattern>),
+    /// A call of a function, or without a path, `++`.
+    Call(Option<Box<Path>>, Vec<Pattern>),
+}
+
+impl PatternKind {
+    /// Its direct subpatterns, as they are written. The bounds of a range are none.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Pattern> {
+        let (listed, named, last): (&[Pattern], &[(Name, Pattern)], _) = match self {
+            Self::Construct(_, Fields::Named(fields), _) => (&[], fields, None),
+            Self::Construct(_, Fields::Positional(parts), _)
+            | Self::Tuple(parts)
+            | Self::Or(parts)
+            | Self::Call(_, parts) => (parts, &[], None),
+            Self::List(items, tail) => (items, &[], tail.as_deref()),
+            Self::Bind(_, inner) => (&[], &[], Some(&**inner)),
+            Self::Wildcard
+            | Self::Var(_)
+            | Self::Literal(_)
+            | Self::Bool(_)
+            | Self::Text(_)
+            | Self::Range(..) => (&[], &[], None),
+        };
+        listed.iter().chain(named.iter().map(|(_, field)| field)).chain(last)
+    }
+}
+
+impl Pattern {
+    /// Whether it has no `|`, range, `@` or call, so that it is one pattern of the [rules](crate::rules).
+    pub(crate) fn is_plain(&self) -> bool {
+        self.added == 0
+    }
+}
+
+/// Whether the upper bound belongs to a range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Included,
+    Excluded,
 }
 
 /// Whether a pattern with named fields ends in `..`.
@@ -189,13 +317,17 @@ pub(crate) enum ExprKind {
     Literal(Literal),
     Bool(bool),
     Text(String),
+    /// A constant, a constructor without brackets, or a function in a module.
+    Path(Box<Path>),
     Construct(Box<Path>, Fields<Expr>),
+    /// `Name { fields, ..base }`.
+    Update(Box<Path>, Fields<Expr>, Box<Expr>),
     Tuple(Vec<Expr>),
     List(Vec<Expr>, Option<Box<Expr>>),
+    /// The name may be a number.
     Field(Box<Expr>, Name),
     Call(Box<Expr>, Vec<Expr>),
-    /// A parameter may be named `_`.
-    Lambda(Vec<Name>, Box<Expr>),
+    Lambda(Vec<Pattern>, Box<Expr>),
     Not(Box<Expr>),
     Negate(Box<Expr>),
     Cast(Box<Expr>, Scalar),
@@ -222,92 +354,17 @@ pub(crate) struct Arm {
     pub(crate) body: Expr,
 }
 
-fn deepest<'a, K: Form + 'a>(nodes: impl IntoIterator<Item = &'a Node<K>>) -> usize {
-    nodes.into_iter().map(Node::depth).max().unwrap_or(0)
-}
-
-fn deepest_local(locals: &[Local]) -> usize {
-    let depths = locals.iter().map(|local| match local {
-        Local::Let(pattern, value) => pattern.depth().max(value.depth()),
-        Local::Free(_) => 0,
-    });
-    depths.max().unwrap_or(0)
-}
-
 impl Item {
-    /// The depth of its deepest type, pattern or expression.
-    pub(crate) fn depth(&self) -> usize {
-        match &self.kind {
-            ItemKind::Type(item) => {
-                deepest(item.variants.iter().flat_map(|variant| variant.fields.iter()).map(|field| &field.ty))
-            }
-            ItemKind::Signature(signature) => deepest(&signature.parameters).max(signature.result.depth()),
-            ItemKind::Rule(rule) => deepest(rule.guard.iter().chain([&rule.body]))
-                .max(deepest(&rule.patterns))
-                .max(deepest_local(&rule.locals)),
-            ItemKind::Broken(_) => 0,
-        }
-    }
-
     /// The name that it declares or defines.
     pub(crate) fn name(&self) -> Option<&Name> {
         match &self.kind {
             ItemKind::Type(TypeItem { name, .. })
             | ItemKind::Signature(Signature { name, .. })
-            | ItemKind::Rule(Rule { name, .. }) => Some(name),
-            ItemKind::Broken(_) => None,
-        }
-    }
-}
-
-impl Form for TypeForm {
-    fn inner_depth(&self) -> usize {
-        match self {
-            Self::Named(_, parts) | Self::Tuple(parts) => deepest(parts),
-            Self::List(item) => item.depth(),
-            Self::Function(parameters, result) => deepest(parameters).max(result.depth()),
-        }
-    }
-}
-
-impl Form for PatternKind {
-    fn inner_depth(&self) -> usize {
-        match self {
-            Self::Wildcard | Self::Var(_) | Self::Literal(_) | Self::Bool(_) => 0,
-            Self::Text(text) => text.chars().count(),
-            Self::Construct(_, fields, rest) => {
-                deepest(fields.iter()).max(usize::from(*rest == Rest::Ignored))
-            }
-            Self::Tuple(parts) => deepest(parts),
-            // Each item lies one cell deeper than the one before it.
-            Self::List(items, tail) => {
-                let end = tail.as_deref().map_or(1, Node::depth);
-                items.iter().rev().fold(end, |rest, item| rest.max(item.depth()) + 1) - 1
-            }
-        }
-    }
-}
-
-impl Form for ExprKind {
-    fn inner_depth(&self) -> usize {
-        match self {
-            Self::Name(_) | Self::Fresh | Self::Literal(_) | Self::Bool(_) => 0,
-            Self::Text(_) => 1,
-            Self::Construct(_, fields) => deepest(fields.iter()),
-            Self::Tuple(parts) | Self::Choice(parts) => deepest(parts),
-            Self::List(items, tail) => deepest(items.iter().chain(tail.as_deref())),
-            Self::Cast(inner, _) => inner.depth(),
-            Self::Field(inner, _) | Self::Lambda(_, inner) | Self::Not(inner) | Self::Negate(inner) => {
-                inner.depth()
-            }
-            Self::Call(callee, arguments) => callee.depth().max(deepest(arguments)),
-            Self::Binary(_, operands) => deepest(&**operands),
-            Self::If(parts) => deepest(&**parts),
-            Self::Match(subject, arms) | Self::Narrow(subject, arms) => arms
-                .iter()
-                .map(|arm| arm.pattern.depth().max(deepest(arm.guard.iter().chain([&arm.body]))))
-                .fold(subject.depth(), usize::max),
-            Self::Block(locals, body) => deepest_local(locals).max(body.depth()),
+            | ItemKind::Rule(Rule { name, .. })
+            | ItemKind::Alias(Alias { name, .. })
+            | ItemKind::Module(name, _) => Some(name),
+            ItemKind::Constant(constant) => Some(&constant.0.name),
+            ItemKind::Use(_) | ItemKind::Broken(_) => None,
         }
     }
 }

@@ -1,11 +1,11 @@
 //! The grammar of expressions, by precedence climbing.
 
-use super::ast::{Arm, Expr, ExprKind, Fields, Local, Name, Operator};
+use super::ast::{Arm, Expr, ExprKind, Fields, Local, Name, Node, Operator, Path, PatternKind};
 use super::parser::{BRACES, PARENS, Parsed, Parser};
 use super::token::Kind;
 use crate::ir::builtins::Scalar;
 use crate::ir::rules::{Arithmetic, Comparison, Literal, Primitive};
-use crate::source::Problem;
+use crate::source::{Problem, Span};
 
 /// What `{` means after the name of a constructor.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -135,8 +135,7 @@ impl Parser<'_> {
     fn field_name(&mut self) -> Parsed<Name> {
         self.bump();
         if let Kind::Int(_) = self.peek() {
-            let help = "take a tuple apart with a pattern, or with `fst` and `snd`";
-            return self.fail(self.unexpected("the name of a field").help(help));
+            return Ok(self.name());
         }
         self.name_of(Kind::Lower, "the name of a field")
     }
@@ -148,7 +147,7 @@ impl Parser<'_> {
             Kind::OpenBrace => return self.block(),
             Kind::If => return self.conditional(),
             Kind::OpenBracket => self.list(Self::expr, ExprKind::List),
-            Kind::Upper => self.construction(brace),
+            _ if self.at_path() => self.construction(brace),
             Kind::Or | Kind::OrOr => return self.lambda(brace),
             Kind::Match | Kind::Narrow => self.cases(),
             _ => self.atom(),
@@ -177,20 +176,37 @@ impl Parser<'_> {
 
     fn construction(&mut self, brace: Brace) -> Parsed<ExprKind> {
         let path = self.path()?;
-        let fields = match self.peek() {
-            Kind::OpenParen => Fields::Positional(self.separated(PARENS, Self::expr)?),
-            Kind::OpenBrace if brace == Brace::OpensFields => Fields::Named(
-                self.separated(BRACES, |parser| parser.named_field(Self::expr, ExprKind::Name))?,
-            ),
+        Ok(match self.peek() {
+            _ if !path.name.is_upper() => ExprKind::Path(path),
+            Kind::OpenParen => {
+                ExprKind::Construct(path, Fields::Positional(self.separated(PARENS, Self::expr)?))
+            }
+            Kind::OpenBrace if brace == Brace::OpensFields => self.named_values(path)?,
             Kind::OpenBrace if matches!(self.token(2).kind, Kind::Colon | Kind::Comma) => {
                 let name = &path.name.text;
                 let message = format!("`{name} {{ .. }}` needs parentheses after `if`, `match` or `narrow`");
                 return self
                     .fail(Problem::new(path.span(), message).help(format!("write `({name} {{ .. }})`")));
             }
-            _ => Fields::Positional(Vec::new()),
-        };
-        Ok(ExprKind::Construct(path, fields))
+            _ => ExprKind::Path(path),
+        })
+    }
+
+    /// `{ name: value, .. }`, which may end in `..base`.
+    fn named_values(&mut self, path: Box<Path>) -> Parsed<ExprKind> {
+        let mut base = None;
+        let fields = self.separated(BRACES, |parser| {
+            if !parser.eat(Kind::DotDot) {
+                return parser.named_field(Self::expr, ExprKind::Name).map(Some);
+            }
+            base = Some(Box::new(parser.expr()?));
+            if parser.peek() == Kind::CloseBrace { Ok(None) } else { parser.expected("`}` after the base") }
+        })?;
+        let fields = Fields::Named(fields.into_iter().flatten().collect());
+        Ok(match base {
+            Some(base) => ExprKind::Update(path, fields, base),
+            None => ExprKind::Construct(path, fields),
+        })
     }
 
     fn lambda(&mut self, brace: Brace) -> Parsed<Expr> {
@@ -207,16 +223,11 @@ impl Parser<'_> {
         let start = self.bump();
         let mut parameters = Vec::new();
         while self.peek() != Kind::Or {
-            if self.peek() == Kind::OpenParen {
-                let help = "take it apart in the body, as in `|pair| { let (a, b) = pair; a + b }`";
-                return self.fail(self.unexpected("the name of a parameter").help(help));
+            parameters.push(self.side()?);
+            if self.peek() == Kind::Colon {
+                let help = "the type of a parameter is inferred, so leave it out";
+                return self.fail(self.unexpected("`,` or `|`").help(help));
             }
-            let ignored = self.peek() == Kind::Underscore;
-            parameters.push(if ignored {
-                self.name()
-            } else {
-                self.name_of(Kind::Lower, "the name of a parameter")?
-            });
             if !self.eat(Kind::Comma) {
                 break;
             }
@@ -233,14 +244,26 @@ impl Parser<'_> {
 
     fn conditional(&mut self) -> Parsed<Expr> {
         let start = self.bump();
+        let pattern = self.eat(Kind::Let).then(|| self.pattern()).transpose()?;
+        if pattern.is_some() {
+            self.expect(Kind::Equal)?;
+        }
+        let first = self.span();
         let condition = self.choice(Brace::OpensBody)?;
+        let whole = self.since(first);
         let then = self.block()?;
         if !self.eat(Kind::Else) {
             let problem = Problem::new(start, "this `if` has no `else`");
             return self.fail(problem.help("add `else { fail() }` if there is no value otherwise"));
         }
         let otherwise = if self.peek() == Kind::If { self.nested(Self::conditional)? } else { self.block()? };
-        self.node(start, ExprKind::If(Box::new([condition, then, otherwise])))
+        let Some(pattern) = pattern else {
+            return self.node(start, ExprKind::If(Box::new([condition, then, otherwise])));
+        };
+        let (subject, guard) = split_chain(condition, whole);
+        let other =
+            Arm { pattern: Node::new(PatternKind::Wildcard, otherwise.span), guard: None, body: otherwise };
+        self.node(start, ExprKind::Match(Box::new(subject), vec![Arm { pattern, guard, body: then }, other]))
     }
 
     /// `match` or `narrow`.
@@ -255,9 +278,6 @@ impl Parser<'_> {
             if narrows && self.peek() == Kind::If {
                 let problem = Problem::new(self.span(), "an arm of `narrow` cannot have a guard");
                 return self.fail(problem.help("use `match`, or test with `if` inside the arm"));
-            }
-            if self.peek() == Kind::Or {
-                return self.fail(self.unexpected("`=>`").help("give each pattern an arm of its own"));
             }
             let guard = self.guard()?;
             self.fat_arrow()?;
@@ -296,6 +316,10 @@ impl Parser<'_> {
                 locals.push(self.free()?);
             } else {
                 break;
+            }
+            if self.peek() == Kind::Else {
+                let help = "write `if let pattern = value { .. } else { .. }`";
+                return self.fail(self.unexpected("`;`").help(help));
             }
             self.expect(Kind::Semicolon)?;
         }
@@ -340,5 +364,17 @@ impl Parser<'_> {
         }
         self.expect(Kind::Equal)?;
         Ok(Local::Let(pattern, self.expr()?))
+    }
+}
+
+/// The subject and the guard in `if let pattern = subject && guard`. A `condition` in parentheses is shorter
+/// than the `whole` of what was written, and is all subject.
+fn split_chain(condition: Expr, whole: Span) -> (Expr, Option<Expr>) {
+    match condition.kind {
+        ExprKind::Binary(Operator::And, operands) if condition.span == whole => {
+            let [subject, guard] = *operands;
+            (subject, Some(guard))
+        }
+        _ => (condition, None),
     }
 }

@@ -1,25 +1,15 @@
 //! The grammar of items and types.
 
-use super::MOST_PROBLEMS;
 use super::ast::{
-    Attribute, Expr, ExprKind, Field, Fields, Item, ItemKind, Local, Name, Preface, Rule, Signature, Type,
+    Alias, Attribute, Expr, ExprKind, Field, Fields, ItemKind, Local, Name, Preface, Rule, Signature, Type,
     TypeForm, TypeItem, Variant,
 };
-use super::parser::{ANGLES, Abandoned, BRACES, PARENS, Parsed, Parser};
+use super::parser::{ANGLES, BRACES, PARENS, Parsed, Parser};
 use super::token::Kind;
-use crate::ir::types::TypeKind;
+use crate::ir::types::{TypeKind, join_path};
 use crate::source::Problem;
 
 impl Parser<'_> {
-    pub(super) fn items(&mut self) -> Vec<Item> {
-        let mut items = Vec::new();
-        while self.peek() != Kind::End && !self.needs_room && self.problems.len() <= MOST_PROBLEMS {
-            let start = self.position;
-            items.push(self.item().unwrap_or_else(|Abandoned| self.skip_item(start)));
-        }
-        items
-    }
-
     pub(super) fn goal(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let body = self.expr()?;
@@ -34,9 +24,9 @@ impl Parser<'_> {
         if locals.is_empty() { Ok(body) } else { self.node(start, ExprKind::Block(locals, Box::new(body))) }
     }
 
-    fn item(&mut self) -> Parsed<Item> {
+    pub(super) fn item(&mut self) -> Parsed<(Preface, ItemKind)> {
         let preface = self.preface()?;
-        let public = self.eat(Kind::Pub);
+        let public = self.visibility();
         let external = self.eat(Kind::Extern);
         let kind = match self.peek() {
             Kind::Fn => ItemKind::Signature(self.signature(public, external)?),
@@ -46,13 +36,30 @@ impl Parser<'_> {
             _ if external => return self.expected("`fn` or `type`"),
             Kind::Enum => ItemKind::Type(self.type_item(TypeKind::Enum)?),
             Kind::Struct => ItemKind::Type(self.type_item(TypeKind::Struct)?),
+            _ if self.at_word("const") => self.constant(public)?,
+            _ if self.at_word("type") => ItemKind::Alias(self.alias()?),
+            _ if self.at_word("mod") => self.module()?,
+            _ if self.at_use() => ItemKind::Use(self.imports(public)?),
             _ if public => {
                 let help = "`pub` stands on a function's signature, as in `pub fn double(i64) -> i64;`";
                 return self.fail(self.unexpected("`fn`, `enum` or `struct`").help(help));
             }
             _ => ItemKind::Rule(self.rule()?),
         };
-        Ok(Item { preface, kind })
+        Ok((preface, kind))
+    }
+
+    /// Takes `pub`. Modules are never private, so `pub(crate)` and `pub(super)` say no less.
+    fn visibility(&mut self) -> bool {
+        let public = self.eat(Kind::Pub);
+        let scope = &self.text[self.token(1).span.range()];
+        if public
+            && (self.peek(), self.token(2).kind) == (Kind::OpenParen, Kind::CloseParen)
+            && matches!(scope, "crate" | "super")
+        {
+            self.position += 3;
+        }
+        public
     }
 
     fn preface(&mut self) -> Parsed<Preface> {
@@ -105,9 +112,44 @@ impl Parser<'_> {
         let variants = if kind == TypeKind::Enum {
             self.separated(BRACES, Self::variant)?
         } else {
-            vec![Variant { preface: Preface::default(), name: name.clone(), fields: self.named_fields()? }]
+            let fields = self.fields()?;
+            if let Fields::Positional(_) = fields {
+                self.end_item()?;
+            }
+            vec![Variant { preface: Preface::default(), name: name.clone(), fields }]
         };
         Ok(TypeItem { kind, name, generics, variants })
+    }
+
+    fn alias(&mut self) -> Parsed<Alias> {
+        self.bump();
+        let (name, generics) = (self.name_of(Kind::Upper, "the name of a type")?, self.generics()?);
+        if self.peek() == Kind::Semicolon {
+            let help = "say what it stands for, or write `extern type` for an opaque host value";
+            return self.fail(self.unexpected("`=`").help(help));
+        }
+        self.expect(Kind::Equal)?;
+        let ty = self.ty()?;
+        self.end_item()?;
+        Ok(Alias { name, generics, ty })
+    }
+
+    fn constant(&mut self, public: bool) -> Parsed<ItemKind> {
+        self.bump();
+        let name = self.name_of(Kind::Upper, "the name of a constant")?;
+        if !self.eat(Kind::Colon) {
+            let help = format!("a constant has its type written, as in `const {}: i64 = 1;`", name.text);
+            return self.fail(self.unexpected("`:`").help(help));
+        }
+        let result = self.ty()?;
+        self.expect(Kind::Equal)?;
+        let (body, span) = (self.expr()?, name.span);
+        self.end_item()?;
+        let rule =
+            Rule { name: name.clone(), patterns: Vec::new(), guard: None, body, locals: Vec::new(), span };
+        let signature =
+            Signature { public, external: false, name, generics: Vec::new(), parameters: Vec::new(), result };
+        Ok(ItemKind::Constant(Box::new((signature, rule))))
     }
 
     fn generics(&mut self) -> Parsed<Vec<Name>> {
@@ -120,22 +162,25 @@ impl Parser<'_> {
     fn variant(&mut self) -> Parsed<Variant> {
         let preface = self.preface()?;
         let name = self.name_of(Kind::Upper, "the name of a constructor")?;
-        let fields = match self.peek() {
+        Ok(Variant { preface, name, fields: self.fields()? })
+    }
+
+    fn fields(&mut self) -> Parsed<Fields<Field>> {
+        Ok(match self.peek() {
             Kind::OpenBrace => self.named_fields()?,
             Kind::OpenParen => Fields::Positional(self.few(PARENS, "fields", |parser| {
                 let preface = parser.preface()?;
-                parser.eat(Kind::Pub);
+                parser.visibility();
                 Ok(Field { preface, ty: parser.ty()? })
             })?),
             _ => Fields::Positional(Vec::new()),
-        };
-        Ok(Variant { preface, name, fields })
+        })
     }
 
     fn named_fields(&mut self) -> Parsed<Fields<Field>> {
         let fields = self.few(BRACES, "fields", |parser| {
             let preface = parser.preface()?;
-            parser.eat(Kind::Pub);
+            parser.visibility();
             let name = parser.name_of(Kind::Lower, "the name of a field")?;
             parser.expect(Kind::Colon)?;
             Ok((name, Field { preface, ty: parser.ty()? }))
@@ -145,7 +190,7 @@ impl Parser<'_> {
 
     fn signature(&mut self, public: bool, external: bool) -> Parsed<Signature> {
         self.bump();
-        let name = self.name_of(Kind::Lower, "the name of a function")?;
+        let name = self.function_name("the name of a function")?;
         let generics = self.generics()?;
         let (parameters, result) = self.function_type()?;
         if self.peek() == Kind::OpenBrace {
@@ -155,6 +200,15 @@ impl Parser<'_> {
         }
         self.end_item()?;
         Ok(Signature { public, external, name, generics, parameters, result })
+    }
+
+    /// `name`, or `Type::name` as one name, which the checker allows only in the prelude.
+    fn function_name(&mut self, what: &str) -> Parsed<Name> {
+        if [0, 1, 2].map(|ahead| self.token(ahead).kind) != [Kind::Upper, Kind::ColonColon, Kind::Lower] {
+            return self.name_of(Kind::Lower, what);
+        }
+        let (owner, _, name) = (self.name(), self.bump(), self.name());
+        Ok(Name { text: join_path(&owner.text, &name.text), span: owner.span.to(name.span) })
     }
 
     fn function_type(&mut self) -> Parsed<(Vec<Type>, Type)> {
@@ -179,11 +233,11 @@ impl Parser<'_> {
             let start = parser.span();
             let form = match parser.peek() {
                 Kind::OpenParen => return parser.parenthesized(Self::ty, TypeForm::Tuple),
-                Kind::Lower | Kind::Upper => {
-                    let name = parser.name();
+                Kind::Lower | Kind::Upper | Kind::ColonColon => {
+                    let path = parser.path()?;
                     let generic = parser.peek() == Kind::Less;
                     TypeForm::Named(
-                        name,
+                        path,
                         if generic { parser.separated(ANGLES, Self::ty)? } else { Vec::new() },
                     )
                 }
@@ -209,15 +263,11 @@ impl Parser<'_> {
     }
 
     fn rule(&mut self) -> Parsed<Rule> {
-        let name = self.name_of(Kind::Lower, "a rule or a declaration")?;
+        let name = self.function_name("a rule or a declaration")?;
         if self.peek() != Kind::OpenParen {
-            let problem = self.unexpected("`(`");
-            return self.fail(problem.help(match &*name.text {
-                "type" => "declare a type with `enum`, `struct` or `extern type`".to_owned(),
-                name => {
-                    format!("a rule reads `{name}(x, y) => ..;`, with parentheses even if they are empty")
-                }
-            }));
+            let help =
+                format!("a rule reads `{}(x, y) => ..;`, with parentheses even if they are empty", name.text);
+            return self.fail(self.unexpected("`(`").help(help));
         }
         let patterns = self.few(PARENS, "parameters", Self::pattern)?;
         let span = self.since(name.span);
@@ -244,11 +294,11 @@ impl Parser<'_> {
     }
 
     /// Takes the `;` of an item. If only that is missing, the item is kept.
-    fn end_item(&mut self) -> Parsed<()> {
+    pub(super) fn end_item(&mut self) -> Parsed<()> {
         if self.eat(Kind::Semicolon) {
             return Ok(());
         }
-        if !self.at_item() {
+        if !self.at_item() && !self.at_end_of_module() {
             return self.expected("`;`");
         }
         self.problems.push(Problem::new(self.previous().span, "expected `;` after this"));

@@ -88,6 +88,7 @@ impl<'a> Lexer<'a> {
                 return None;
             }
             [b'/', b'*', ..] => return self.block_comment(),
+            [b'0'..=b'9', ..] if self.follows_dot() => self.position_of_field(),
             [b'0'..=b'9', ..] => self.number(),
             [b'"', ..] => self.string(),
             [b'\'', ..] => self.character(),
@@ -108,6 +109,15 @@ impl<'a> Lexer<'a> {
                 None => self.stray(first),
             },
         })
+    }
+
+    fn follows_dot(&self) -> bool {
+        self.tokens.list.last().is_some_and(|last| last.kind == Kind::Dot)
+    }
+
+    /// Digits alone, so that `x.0.1` holds no fraction.
+    fn position_of_field(&mut self) -> Kind {
+        Kind::Int(self.take_while(|next| next.is_ascii_digit()).parse().unwrap_or(u64::MAX))
     }
 
     fn line_comment(&mut self) {
@@ -182,6 +192,7 @@ impl<'a> Lexer<'a> {
             let problem = Problem::new(span, format!("unexpected character `{}`", character.escape_debug()));
             match character {
                 '`' => problem.help("write a character between straight quotes: `'a'`"),
+                '^' => problem.help("write `bit_xor(a, b)`, or `pow(a, b)` for a power"),
                 '\\' => problem.help("write a function value as `|x| x + 1`"),
                 _ => problem,
             }

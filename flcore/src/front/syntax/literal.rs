@@ -45,7 +45,7 @@ impl Lexer<'_> {
         self.invalid(problem)
     }
 
-    /// Reads a number that has a point, an exponent or a float's suffix. After a dot it is a field instead.
+    /// Reads a number that has a point, an exponent or a float's suffix.
     fn float(&mut self) -> Option<Kind> {
         let (start, text) = (self.position, self.rest());
         let digits =
@@ -59,8 +59,7 @@ impl Lexer<'_> {
             [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(end + 2),
             _ => end,
         };
-        let is_field = self.tokens.list.last().is_some_and(|last| last.kind == Kind::Dot);
-        if is_field || end == whole && !text[end..].starts_with("f64") {
+        if end == whole && !text[end..].starts_with("f64") {
             return None;
         }
         self.position += end;

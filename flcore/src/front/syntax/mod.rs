@@ -1,10 +1,13 @@
 //! From text to a [syntax tree](ast). Line breaks mean nothing, so a macro's printed tokens parse alike.
 
 pub(crate) mod ast;
+mod depth;
 mod expr;
+mod habits;
 mod item;
 mod lexer;
 mod literal;
+mod module;
 mod parser;
 mod pattern;
 mod recovery;
@@ -12,8 +15,12 @@ mod recovery;
 mod tests;
 mod token;
 
+use std::sync::Arc;
+
 use self::ast::{Expr, Item};
+pub(crate) use self::habits::{instead_of, instead_of_method};
 pub(crate) use self::lexer::{is_function_name, is_type_name};
+pub(crate) use self::module::{MAX_NESTING, too_nested};
 use self::parser::Parser;
 use crate::source::depth::{no_room, with_growing_room};
 use crate::source::{MAX_DEPTH, Problem, Span, budget, overdraft, too_large};
@@ -23,7 +30,18 @@ const MOST_PROBLEMS: usize = 1000;
 
 /// Parses the items of one source. An item that does not parse becomes [`ast::ItemKind::Broken`].
 pub(crate) fn parse(source: u32, text: &str) -> (Vec<Item>, Vec<Problem>) {
-    run(source, text, |parser| parser.items())
+    parse_module(source, text, &Arc::default())
+}
+
+/// The same for the source of the module at `path`.
+pub(crate) fn parse_module(source: u32, text: &str, path: &Arc<str>) -> (Vec<Item>, Vec<Problem>) {
+    run(source, text, |parser| parser.items(path))
+}
+
+/// Whether `text` may hold a `mod name;`. It is much quicker than parsing.
+pub(crate) fn may_name_a_file(text: &str) -> bool {
+    let is_apart = |side: &str| !side.starts_with(unicode_ident::is_xid_continue);
+    text.match_indices("mod").any(|(at, _)| is_apart(&text[at + 3..]))
 }
 
 /// The offset of the first `=` that is outside all brackets.
@@ -52,7 +70,11 @@ pub(crate) fn parse_goal(text: &str) -> Result<Expr, Vec<Problem>> {
 
 /// The depth of a text is unknown until it is parsed, so `grammar` first runs on the caller's stack,
 /// and again on a larger one only if the text proves too deep for that.
-fn run<T: Default + Send>(source: u32, text: &str, grammar: fn(&mut Parser<'_>) -> T) -> (T, Vec<Problem>) {
+fn run<T: Default + Send>(
+    source: u32,
+    text: &str,
+    grammar: impl Fn(&mut Parser<'_>) -> T + Sync,
+) -> (T, Vec<Problem>) {
     let start = Span { source, start: 0, end: 0 };
     if let Some(problem) = too_large(source, text.len()) {
         return (T::default(), vec![problem]);

@@ -22,6 +22,8 @@ pub(super) struct Parser<'a> {
     pub(super) problems: Vec<Problem>,
     /// Whether the text is deeper than this stack allows, so that the result is void.
     pub(super) needs_room: bool,
+    /// The `{` of each module that is open.
+    pub(super) modules: Vec<Span>,
     nesting: usize,
     room: usize,
 }
@@ -29,7 +31,16 @@ pub(super) struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// A parser that recurses at most `room` levels.
     pub(super) fn new(text: &'a str, tokens: &'a Tokens, room: usize) -> Self {
-        Self { text, tokens, position: 0, problems: Vec::new(), needs_room: false, nesting: 0, room }
+        Self {
+            text,
+            tokens,
+            position: 0,
+            problems: Vec::new(),
+            needs_room: false,
+            modules: Vec::new(),
+            nesting: 0,
+            room,
+        }
     }
 
     pub(super) fn token(&self, ahead: usize) -> Token {
@@ -56,6 +67,11 @@ impl<'a> Parser<'a> {
 
     pub(super) fn written(&self) -> &'a str {
         &self.text[self.span().range()]
+    }
+
+    /// Whether the current token is `word`, which is no keyword elsewhere, and a name follows it.
+    pub(super) fn at_word(&self, word: &str) -> bool {
+        matches!(self.token(1).kind, Kind::Lower | Kind::Upper) && self.written() == word
     }
 
     pub(super) fn bump(&mut self) -> Span {
@@ -242,7 +258,7 @@ impl<'a> Parser<'a> {
 
     pub(super) fn fail<T>(&mut self, problem: Problem) -> Parsed<T> {
         if self.peek() != Kind::Invalid {
-            self.problems.push(problem);
+            self.problems.push(self.with_habit(problem));
         }
         Err(Abandoned)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use unicode_ident::is_xid_continue;
 
-use super::ast::{Item, ItemKind, Preface};
+use super::ast::ItemKind;
 use super::lexer::starts_name;
 use super::parser::Parser;
 use super::token::Kind;
@@ -16,7 +16,7 @@ const NAME_BYTES: usize = 96;
 
 impl Parser<'_> {
     /// Skips the rest of the item that began at the token `start` and failed at the current one.
-    pub(super) fn skip_item(&mut self, start: usize) -> Item {
+    pub(super) fn skip_item(&mut self, start: usize) -> ItemKind {
         let failure = self.position;
         self.position = start;
         // Only braces are counted: no other bracket holds a `;`, so one left open hides nothing.
@@ -32,6 +32,7 @@ impl Parser<'_> {
             let ended = match (skipped, self.peek()) {
                 (_, Kind::End) => true,
                 _ if self.position < failure => false,
+                _ if braces == 0 && self.at_end_of_module() => true,
                 (Kind::Semicolon, _) if braces == 0 && self.position > failure => true,
                 (Kind::Semicolon | Kind::CloseBrace, _) => self.at_item(),
                 (_, next) => braces == 0 && self.position > failure && next == Kind::Hash,
@@ -40,7 +41,7 @@ impl Parser<'_> {
                 break;
             }
         }
-        Item { preface: Preface::default(), kind: ItemKind::Broken(self.possible_names(start)) }
+        ItemKind::Broken(self.possible_names(start))
     }
 
     /// The names that the tokens from `start` up to the current one may have been meant to declare.
@@ -72,9 +73,11 @@ impl Parser<'_> {
     pub(super) fn at_item(&self) -> bool {
         match (self.peek(), self.token(1).kind) {
             (Kind::Enum | Kind::Struct | Kind::Extern | Kind::Hash, _) | (Kind::Fn, Kind::Lower) => true,
-            (Kind::Pub, next) => next.is_keyword(),
+            (Kind::Pub, next) => {
+                next.is_keyword() || (next == Kind::Lower && self.token(2).kind != Kind::Colon)
+            }
             (Kind::Lower, Kind::OpenParen) => self.at_left_hand_side(),
-            _ => false,
+            _ => ["mod", "use", "type", "const"].iter().any(|word| self.at_word(word)),
         }
     }
 

@@ -11,7 +11,8 @@ pub(super) struct Token {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// The name of a variable or a function. `free` and `type` are keywords only where they fit.
+    /// The name of a variable or a function. `free`, `mod`, `use`, `type` and `const` are keywords only where
+    /// they fit.
     Lower,
     /// The name of a type or a constructor.
     Upper,
@@ -51,6 +52,7 @@ pub(super) enum Kind {
     Minus,
     ColonColon,
     Colon,
+    DotDotEqual,
     DotDot,
     Dot,
     NotEqual,
@@ -70,6 +72,7 @@ pub(super) enum Kind {
     Percent,
     Question,
     Hash,
+    At,
     /// Text that is no token. The lexer has reported it.
     Invalid,
     End,
@@ -110,6 +113,7 @@ pub(super) const PUNCTUATION: &[(&str, Kind)] = &[
     ("-", Kind::Minus),
     ("::", Kind::ColonColon),
     (":", Kind::Colon),
+    ("..=", Kind::DotDotEqual),
     ("..", Kind::DotDot),
     (".", Kind::Dot),
     ("!=", Kind::NotEqual),
@@ -129,6 +133,7 @@ pub(super) const PUNCTUATION: &[(&str, Kind)] = &[
     ("%", Kind::Percent),
     ("?", Kind::Question),
     ("#", Kind::Hash),
+    ("@", Kind::At),
 ];
 
 impl Kind {

@@ -37,7 +37,7 @@ pub struct Module {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Function {
-    /// Its name.
+    /// Its name, after the path of its module if it is in one: `ports::open`.
     pub name: Arc<str>,
     /// Its declared or inferred type.
     pub signature: Signature,
@@ -77,6 +77,8 @@ pub struct Attributes {
     pub tabled: Option<Tabling>,
     /// Its position among the functions that run on the host's rows. Its rules are then only samples of those.
     pub(crate) given: Option<u32>,
+    /// `const`: it has no parameters, and its name alone calls it.
+    pub constant: bool,
 }
 
 /// Which answers a tabled function keeps.
@@ -130,7 +132,8 @@ pub struct Rule {
     pub body: Expr,
     /// Whether it is a `#[simplify]` law.
     pub law: bool,
-    /// The name of each variable, indexed by [`VarId`]. Every binder has an identifier of its own.
+    /// The name of each variable, indexed by [`VarId`]. Every binder has an identifier of its own, except
+    /// that those which one written variable turns into share theirs. Their scopes never overlap.
     pub variables: Vec<Arc<str>>,
     /// The place of the left-hand side.
     pub span: Span,

@@ -69,7 +69,12 @@ impl<'a> Written<'a> {
                     push_separated(pending, arguments, ">");
                     pending.push(Piece::Text("<"));
                 }
-                self.declarations.types.get(id.index()).map_or("_", |declaration| &declaration.name)
+                let Some(declared) = self.declarations.types.get(id.index()) else { return "_" };
+                if declared.module.is_empty() {
+                    return &declared.name;
+                }
+                pending.extend([Piece::Text(&declared.name), Piece::Text("::")]);
+                &declared.module
             }
             Type::Parameter(index) => self.generics.get(*index as usize).map_or("_", |name| name),
         }

@@ -1,10 +1,12 @@
 //! Types and their declarations, shared by [rules](crate::rules) and the [flat form](crate::flat).
 
 mod display;
+pub(crate) mod modules;
 pub(crate) mod parts;
 
 use std::sync::Arc;
 
+pub(crate) use self::modules::{Import, join_path, path_within, split_path};
 use crate::source::Span;
 
 /// Declares a public index type.
@@ -88,12 +90,17 @@ pub enum Type {
 impl Type {
     /// How many levels it has.
     pub(crate) fn depth(&self) -> usize {
-        crate::source::preorder::depth(self, |ty, visit| match ty {
+        crate::source::preorder::depth(self, |ty, visit| ty.for_each_part(visit))
+    }
+
+    /// Calls `visit` on each direct part, from left to right.
+    pub(crate) fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Self)) {
+        match self {
             Self::Int | Self::Float | Self::Bool | Self::Char | Self::Parameter(_) => {}
             Self::List(item) => visit(item),
             Self::Tuple(parts) | Self::Named(_, parts) => parts.iter().for_each(visit),
             Self::Function(parameters, result) => parameters.iter().chain([&**result]).for_each(visit),
-        })
+        }
     }
 }
 
@@ -135,8 +142,10 @@ pub enum TypeKind {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TypeDeclaration {
-    /// Its name.
+    /// Its name, without the path of its module.
     pub name: Arc<str>,
+    /// That path, which is empty outside all modules.
+    pub(crate) module: Arc<str>,
     /// Which keyword declared it.
     pub kind: TypeKind,
     /// The names of its type parameters.
@@ -175,6 +184,9 @@ pub struct Declarations {
     pub types: Vec<TypeDeclaration>,
     /// Indexed by [`ConstructorId`].
     pub constructors: Vec<Constructor>,
+    /// The path of each module, after that of the module around it.
+    pub(crate) modules: Vec<Arc<str>>,
+    pub(crate) imports: Vec<Import>,
 }
 
 impl Declarations {
@@ -194,6 +206,11 @@ impl Default for Declarations {
             field_names: None,
             span: Span::default(),
         });
-        Self { types: Vec::new(), constructors: constructors.into() }
+        Self {
+            types: Vec::new(),
+            constructors: constructors.into(),
+            modules: Vec::new(),
+            imports: Vec::new(),
+        }
     }
 }

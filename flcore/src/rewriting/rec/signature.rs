@@ -125,6 +125,7 @@ impl<'a> Signature<'a> {
 
     pub(super) fn declarations(&self) -> Declarations {
         let enumeration = |(&name, &span): (&&str, &Span)| TypeDeclaration {
+            module: Default::default(),
             name: name.into(),
             kind: TypeKind::Enum,
             generics: Vec::new(),

@@ -1,6 +1,7 @@
 //! The typing rules of expressions and patterns.
 
 use super::Inference;
+use super::field::{Answer, OPEN_POSITION};
 use super::numbers::cast_target;
 use super::table::{Head, Row, Shape, Ty};
 use crate::front::check::report::miscount;
@@ -31,7 +32,7 @@ impl<'r> Inference<'_, 'r> {
             }
             ExprKind::List(items, tail) => self.list(items, tail.as_deref_mut(), expected, span),
             ExprKind::Field(subject, constructor, position) => {
-                self.field(subject, (constructor, position), expected, span)
+                self.field(subject, Answer::Named(constructor, position), expected, span)
             }
             ExprKind::Call(id, arguments) => {
                 if let Some(target) = cast_target(*id) {
@@ -75,6 +76,12 @@ impl<'r> Inference<'_, 'r> {
                 self.check_alike(branches, expected);
             }
             ExprKind::Match(subject, arms) | ExprKind::Narrow(subject, arms) => {
+                if arms
+                    .first()
+                    .is_some_and(|arm| matches!(arm.pattern.kind, PatternKind::Construct(OPEN_POSITION, _)))
+                {
+                    return self.field(subject, Answer::Position(&mut arms[0].pattern), expected, span);
+                }
                 self.cases(subject, arms, expected)
             }
             ExprKind::Block(locals, body) => {

@@ -1,9 +1,11 @@
 //! Unifies the type that something has with the one its place calls for, and explains a failure.
 
 use std::fmt::{self, Write};
+use std::sync::Arc;
 
 use super::Inference;
 use super::table::{Clash, Head, MAX_TYPE_SIZE, Shape, Ty};
+use crate::front::check::scope::Entity;
 use crate::ir::types::TypeId;
 use crate::source::{MAX_DEPTH, Problem, Span, budget};
 
@@ -93,8 +95,8 @@ impl Inference<'_, '_> {
         }
     }
 
-    pub(super) fn type_name(&self, id: TypeId) -> &str {
-        &self.checked.module.declarations.types[id.index()].name
+    pub(super) fn type_name(&self, id: TypeId) -> Arc<str> {
+        self.checked.path_of(Entity::Type(id))
     }
 
     pub(super) fn show(&mut self, ty: Ty) -> String {

@@ -13,23 +13,24 @@ mod table;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use self::field::Access;
+pub(super) use self::field::OPEN_POSITION;
+use self::field::Question;
 use self::numbers::Overloaded;
 pub(super) use self::numbers::open_cast;
 use self::table::{Clash, Generalized, Row, Table, Ty};
+use super::Checked;
 use super::report::Report;
-use super::resolve::Definition;
-use super::{Checked, order};
-use crate::front::syntax::ast::Name;
+use super::resolve::{Access, Definition};
+use super::scope::{ModuleId, Space};
 use crate::ir::rules::{FunctionId, Goal, Rule};
 use crate::ir::types::{Signature, Type};
-use crate::source::{Problem, Span, budget, overdraft};
+use crate::source::{Problem, Span, budget, order, overdraft};
 
 /// Checks `definitions`, which are the last functions of the module, and gives those their rules and types.
 pub(super) fn definitions(
     checked: &mut Checked,
     definitions: Vec<Definition>,
-    accesses: &[Name],
+    accesses: &[Access],
     report: &mut Report,
 ) -> Result<(), Vec<Problem>> {
     let first = checked.module.functions.len() - definitions.len();
@@ -63,7 +64,7 @@ pub(super) fn definitions(
 }
 
 /// Checks `goal` and fills in its types.
-pub(super) fn goal(checked: &Checked, goal: &mut Goal, accesses: &[Name], report: &mut Report) {
+pub(super) fn goal(checked: &Checked, goal: &mut Goal, accesses: &[Access], report: &mut Report) {
     let mut table = Table::default();
     let mut inference = Inference::new(checked, &mut table, accesses, report);
     let span = goal.body.span;
@@ -86,7 +87,7 @@ pub(super) fn goal(checked: &Checked, goal: &mut Goal, accesses: &[Name], report
 struct Inference<'a, 'r> {
     checked: &'a Checked,
     table: &'a mut Table,
-    accesses: &'a [Name],
+    accesses: &'a [Access],
     report: &'a mut Report,
     /// The parameters and result of each function that is being inferred, and so not yet polymorphic.
     group: HashMap<FunctionId, Row>,
@@ -95,14 +96,19 @@ struct Inference<'a, 'r> {
     /// The type of each variable of the current rule.
     variables: Row,
     /// The uses of a field whose struct is not known yet.
-    unsettled: Vec<Access<'a, 'r>>,
+    unsettled: Vec<Question<'a, 'r>>,
     overloaded: Overloaded<'r>,
     /// Whether a type has passed the limits. Nothing is checked after that.
     overflowed: bool,
 }
 
 impl<'a, 'r> Inference<'a, 'r> {
-    fn new(checked: &'a Checked, table: &'a mut Table, accesses: &'a [Name], report: &'a mut Report) -> Self {
+    fn new(
+        checked: &'a Checked,
+        table: &'a mut Table,
+        accesses: &'a [Access],
+        report: &'a mut Report,
+    ) -> Self {
         table.clear();
         Self {
             checked,
@@ -201,7 +207,8 @@ impl<'a, 'r> Inference<'a, 'r> {
             Some(&letter) => Arc::from(letter),
             None => Arc::from(format!("T{index}")),
         });
-        let generics = names.filter(|name| !self.checked.scope.types.contains_key(name));
+        let generics = names
+            .filter(|name| !matches!(self.checked.visible(ModuleId::ROOT, Space::Type, name), Ok(Some(_))));
         Some(Signature { generics: generics.take(generalized.len()).collect(), parameters, result })
     }
 

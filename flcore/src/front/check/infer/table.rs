@@ -155,6 +155,12 @@ impl Table {
         self.find(ty).1
     }
 
+    /// Whether two types have been unified as a whole.
+    pub(super) fn is_same(&mut self, one: Ty, other: Ty) -> bool {
+        budget::spend(1);
+        self.find(one).0 == self.find(other).0
+    }
+
     fn find(&mut self, mut ty: Ty) -> (Ty, Shape) {
         let mut root = ty;
         let shape = loop {

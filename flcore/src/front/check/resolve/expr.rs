@@ -2,16 +2,21 @@
 
 use std::sync::Arc;
 
-use super::Resolver;
-use crate::front::check::infer::open_cast;
+use super::constructor::Named;
+use super::sides::Site;
+use super::{Access, Resolver, build};
+use crate::front::check::infer::{OPEN_POSITION, open_cast};
 use crate::front::check::report::miscount;
-use crate::front::syntax::ast::{self, Operator, Rest};
-use crate::ir::rules::{Arithmetic, Arm, Expr, ExprKind, FunctionId, Literal, Local, Primitive, VarId};
+use crate::front::check::scope::{Entity, Miss, ModuleId, Space};
+use crate::front::syntax::ast::{self, Fields, Name, Operator, Path, Rest, Start};
+use crate::ir::rules::{
+    Arithmetic, Expr, ExprKind, FunctionId, Literal, Local, Pattern, PatternKind, Primitive, VarId,
+};
 use crate::ir::types::{ConstructorId, Origin};
 use crate::source::{Problem, Span, budget};
 
 /// What a lower-case name means.
-enum Meaning {
+pub(super) enum Meaning {
     Variable(VarId),
     Function(FunctionId),
     Fail,
@@ -29,7 +34,15 @@ impl Resolver<'_> {
         let items = if let Written::Text(text) = &written.kind { text.chars().count() } else { 0 };
         let kind = match &written.kind {
             _ if !budget::hold((1 + items) * size_of::<Expr>() + budget::BLOCK) => ExprKind::Fail,
-            Written::Name(name) => self.bare_name(name, span),
+            Written::Name(name) => {
+                let meaning = self.meaning(name, span, false);
+                self.value_of(meaning, name, span)
+            }
+            Written::Path(path) if path.name.is_upper() => self.constant(path, span),
+            Written::Path(path) => {
+                let meaning = self.function(path, false);
+                self.value_of(meaning, &path.name.text, span)
+            }
             Written::Fresh => ExprKind::Fresh,
             Written::Literal(literal) => ExprKind::Literal(*literal),
             Written::Bool(true) => ExprKind::Construct(ConstructorId::TRUE, Vec::new()),
@@ -37,25 +50,15 @@ impl Resolver<'_> {
             Written::Text(text) => {
                 ExprKind::List(text.chars().map(Literal::Char).map(literal).collect(), None)
             }
-            Written::Construct(path, fields) => {
-                match self.construct((path, fields, Rest::Listed), span, Self::expr) {
-                    Some((id, fields)) => ExprKind::Construct(id, fields.into_iter().flatten().collect()),
-                    None => ExprKind::Fail,
-                }
-            }
+            Written::Construct(path, fields) => self.construction(path, fields, span),
+            Written::Update(path, fields, base) => self.update(path, fields, base, span),
             Written::Tuple(parts) => ExprKind::Construct(ConstructorId::TUPLE, self.exprs(parts)),
             Written::List(items, tail) => {
                 ExprKind::List(self.exprs(items), tail.as_ref().map(|tail| self.boxed(tail)))
             }
-            Written::Field(subject, name) => {
-                let subject = self.boxed(subject);
-                self.accesses.push(name.clone());
-                ExprKind::Field(subject, ConstructorId::TUPLE, self.accesses.len() - 1)
-            }
+            Written::Field(subject, name) => self.field(subject, name),
             Written::Call(callee, arguments) => self.call(callee, arguments, span),
-            Written::Lambda(parameters, body) => {
-                self.scoped(|this| ExprKind::Lambda(this.bind_all("parameter", parameters), this.boxed(body)))
-            }
+            Written::Lambda(parameters, body) => self.lambda(parameters, body, span),
             Written::Not(operand) => ExprKind::Not(self.boxed(operand)),
             Written::Negate(operand) => {
                 let operands = Box::new([literal(Literal::Int(0)), self.expr(operand)]);
@@ -65,8 +68,8 @@ impl Resolver<'_> {
             Written::Binary(operator, operands) => self.binary(*operator, operands),
             Written::Choice(alternatives) => ExprKind::Choice(self.exprs(alternatives)),
             Written::If(parts) => ExprKind::If(Box::new(parts.each_ref().map(|part| self.expr(part)))),
-            Written::Match(subject, arms) => ExprKind::Match(self.boxed(subject), self.arms(arms)),
-            Written::Narrow(subject, arms) => ExprKind::Narrow(self.boxed(subject), self.arms(arms)),
+            Written::Match(subject, arms) => self.cases(Site::Match, subject, arms, span),
+            Written::Narrow(subject, arms) => self.cases(Site::Narrow, subject, arms, span),
             Written::Block(locals, body) => {
                 self.scoped(|this| ExprKind::Block(this.locals(locals), this.boxed(body)))
             }
@@ -82,17 +85,32 @@ impl Resolver<'_> {
         written.iter().map(|expr| self.expr(expr)).collect()
     }
 
-    fn arms(&mut self, arms: &[ast::Arm]) -> Vec<Arm> {
-        let is_table = self.is_table(arms.iter().map(|arm| &arm.pattern));
-        let resolve = |arm: &ast::Arm| {
-            budget::hold(size_of::<Option<Expr>>());
-            self.scoped(|this| Arm {
-                pattern: this.linear_pattern(&arm.pattern, is_table),
-                guard: arm.guard.as_ref().map(|guard| this.expr(guard)),
-                body: this.expr(&arm.body),
-            })
+    fn construction(&mut self, path: &Path, fields: &Fields<ast::Expr>, span: Span) -> ExprKind {
+        let named = self.named(path, matches!(fields, Fields::Named(_)));
+        if let (Some(Named::Constant(id)), Fields::Positional(arguments)) = (named, fields) {
+            let constant = Expr { kind: ExprKind::Call(id, Vec::new()), span: path.span() };
+            return ExprKind::Apply(Box::new(constant), self.exprs(arguments));
+        }
+        match self.construct(named, (path, fields, Rest::Listed), span, Self::expr) {
+            Some((id, fields)) => ExprKind::Construct(id, fields.into_iter().flatten().collect()),
+            None => ExprKind::Fail,
+        }
+    }
+
+    /// A tuple has no [`ExprKind::Field`], so a position is read by a `narrow` whose pattern inference fills in.
+    fn field(&mut self, subject: &ast::Expr, name: &Name) -> ExprKind {
+        let (subject, index, span) = (self.boxed(subject), self.accesses.len(), name.span);
+        self.accesses.push(Access { name: name.clone(), module: self.module });
+        if !name.text.starts_with(|first: char| first.is_ascii_digit()) {
+            return ExprKind::Field(subject, ConstructorId::TUPLE, index);
+        }
+        let part = self.new_variable(&"x".into());
+        let index = Pattern { kind: PatternKind::Literal(Literal::Int(index as i64)), span };
+        let open = Pattern {
+            kind: PatternKind::Construct(OPEN_POSITION, vec![index, build::binder(part, span)]),
+            span,
         };
-        arms.iter().map(resolve).collect()
+        ExprKind::Narrow(subject, vec![build::arm(open, build::variable(part, span))])
     }
 
     fn binary(&mut self, operator: Operator, [left, right]: &[ast::Expr; 2]) -> ExprKind {
@@ -105,26 +123,69 @@ impl Resolver<'_> {
         }
     }
 
-    fn prelude_call(&mut self, name: &str, arguments: Vec<Expr>) -> ExprKind {
-        let function = self.checked.scope.prelude[name];
+    pub(super) fn prelude_call(&mut self, name: &str, arguments: Vec<Expr>) -> ExprKind {
+        let function =
+            self.checked.scope.prelude_function(name).expect("the prelude has what syntax stands for");
         self.callees.push(function);
         ExprKind::Call(function, arguments)
     }
 
     /// `exists(e)` or `once(e)`, as what it is short for.
-    fn over_values(&mut self, name: &str, mut subject: Expr) -> ExprKind {
-        let at = |kind| Expr { kind, span: subject.span };
-        let truth = at(ExprKind::Construct(ConstructorId::TRUE, Vec::new()));
-        if name == "exists"
-            && let ExprKind::Lambda(variables, body) = subject.kind
-        {
-            subject.kind = ExprKind::Block(vec![Local::Free(variables)], body);
+    fn over_values(&mut self, name: &str, subject: Expr) -> ExprKind {
+        let span = subject.span;
+        match subject.kind {
+            _ if name == "once" => {
+                self.prelude_call("head", vec![Expr { kind: ExprKind::Values(subject.into()), span }])
+            }
+            ExprKind::Lambda(variables, body) => {
+                self.exists(Expr { kind: ExprKind::Block(vec![Local::Free(variables)], body), span })
+            }
+            _ => self.exists(subject),
         }
-        let values = Expr { span: subject.span, kind: ExprKind::Values(Box::new(subject)) };
-        if name == "exists" {
-            self.prelude_call("contains", vec![values, truth])
-        } else {
-            self.prelude_call("head", vec![values])
+    }
+
+    pub(super) fn exists(&mut self, subject: Expr) -> ExprKind {
+        let truth = build::boolean(true, subject.span);
+        self.prelude_call(
+            "contains",
+            vec![Expr { span: subject.span, kind: ExprKind::Values(subject.into()) }, truth],
+        )
+    }
+
+    pub(super) fn find<'p>(&self, path: &'p Path, space: Space) -> Result<Entity, Miss<'p>> {
+        match self.checked.find(self.module, path, space) {
+            Err(Miss::Private(_, id)) if self.is_of_host => Ok(Entity::Function(id)),
+            found => found,
+        }
+    }
+
+    /// What a path that ends in a lower-case name means. It is never a variable.
+    pub(super) fn function(&mut self, path: &Path, called: bool) -> Meaning {
+        let miss = match self.find(path, Space::Value) {
+            _ if path.names().any(|name| self.report.doubts(&name.text)) => return Meaning::Mistaken,
+            Ok(Entity::Function(id)) => {
+                self.callees.push(id);
+                return Meaning::Function(id);
+            }
+            Ok(_) => unreachable!("only a function is a value with such a name"),
+            Err(miss) => miss,
+        };
+        if let Miss::Unknown(name, Space::Value, None | Some(Entity::Module(ModuleId::PRELUDE))) = miss
+            && let Some(form) = self.form(&name.text, called)
+        {
+            return form;
+        }
+        self.checked.explain(self.module, &miss, "function", self.report);
+        Meaning::Mistaken
+    }
+
+    /// What is built in under `name`, and is not a function.
+    fn form(&self, name: &str, called: bool) -> Option<Meaning> {
+        match name {
+            "fail" => Some(Meaning::Fail),
+            "values" => Some(Meaning::Values),
+            "exists" | "once" if called || self.unknowns.is_none() => Some(Meaning::OverValues),
+            _ => None,
         }
     }
 
@@ -136,20 +197,23 @@ impl Resolver<'_> {
             return Meaning::Mistaken;
         }
         // So that a goal may go on using the name of a newer library function for a logic variable.
-        let is_meant = |id: &FunctionId| {
+        let is_meant = |id: FunctionId| {
             called
                 || self.unknowns.is_none()
                 || self.checked.module.functions[id.index()].attributes.builtin.is_none()
         };
-        if let Some(function) = self.checked.function(name).filter(is_meant) {
-            self.callees.push(function);
-            return Meaning::Function(function);
+        let path =
+            Path { start: Start::Here, qualifiers: Vec::new(), name: Name { text: name.clone(), span } };
+        match self.find(&path, Space::Value) {
+            Ok(Entity::Function(id)) if is_meant(id) => {
+                self.callees.push(id);
+                return Meaning::Function(id);
+            }
+            Ok(_) | Err(Miss::Unknown(..)) => {}
+            Err(_) => return self.function(&path, called),
         }
-        match &**name {
-            "fail" => return Meaning::Fail,
-            "values" => return Meaning::Values,
-            "exists" | "once" if called || self.unknowns.is_none() => return Meaning::OverValues,
-            _ => {}
+        if let Some(form) = self.form(name, called) {
+            return form;
         }
         if let Some(variable) = self.logic_variable(name, span, called) {
             return Meaning::Variable(variable);
@@ -164,8 +228,8 @@ impl Resolver<'_> {
         Meaning::Mistaken
     }
 
-    fn bare_name(&mut self, name: &Arc<str>, span: Span) -> ExprKind {
-        match self.meaning(name, span, false) {
+    fn value_of(&mut self, meaning: Meaning, name: &str, span: Span) -> ExprKind {
+        match meaning {
             Meaning::Variable(variable) => ExprKind::Var(variable),
             Meaning::Function(function) => ExprKind::Function(function),
             Meaning::Fail => ExprKind::Lambda(Vec::new(), Box::new(Expr { kind: ExprKind::Fail, span })),
@@ -183,11 +247,28 @@ impl Resolver<'_> {
     }
 
     fn call(&mut self, callee: &ast::Expr, arguments: &[ast::Expr], span: Span) -> ExprKind {
-        let ast::ExprKind::Name(name) = &callee.kind else {
-            return ExprKind::Apply(self.boxed(callee), self.exprs(arguments));
+        let (meaning, name) = match &callee.kind {
+            ast::ExprKind::Name(text) => {
+                (self.meaning(text, callee.span, true), Name { text: text.clone(), span: callee.span })
+            }
+            ast::ExprKind::Path(path) if !path.name.is_upper() => {
+                (self.function(path, true), path.name.clone())
+            }
+            _ => return ExprKind::Apply(self.boxed(callee), self.exprs(arguments)),
         };
-        let meaning = self.meaning(name, callee.span, true);
-        let mut arguments = self.exprs(arguments);
+        let arguments = self.exprs(arguments);
+        self.call_of(meaning, &name, arguments, span)
+    }
+
+    /// A call of `callee`, which has this `meaning`.
+    pub(super) fn call_of(
+        &mut self,
+        meaning: Meaning,
+        callee: &Name,
+        mut arguments: Vec<Expr>,
+        span: Span,
+    ) -> ExprKind {
+        let name = &callee.text;
         let given = arguments.len();
         let miscounted =
             |wanted| Problem::new(span, miscount(&format!("`{name}`"), "argument", wanted, given));
@@ -205,8 +286,8 @@ impl Resolver<'_> {
                     return ExprKind::Call(id, arguments);
                 }
                 let mut problem = miscounted(wanted);
-                if function.origin == Origin::Program && self.unknowns.is_none() {
-                    problem = problem.label(function.span, "it is defined here");
+                if function.origin == Origin::Program {
+                    problem = self.report.with_definition(problem, function.span);
                 }
                 if given < wanted {
                     problem =

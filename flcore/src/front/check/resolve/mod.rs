@@ -2,19 +2,27 @@
 //!
 //! A mistaken expression becomes `fail()` and a mistaken pattern `_`, which have every type.
 
+mod build;
+mod cases;
 mod constructor;
+mod default;
 mod expr;
+mod functional;
 mod pattern;
+mod sides;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use self::pattern::Repeats;
+use self::sides::{Matching, Site};
 use super::functions::Written;
 use super::report::Report;
+use super::scope::{ModuleId, Space};
 use super::{Checked, MISTAKEN, Texts};
-use crate::front::syntax::ast::{self, Name};
+use crate::front::syntax::ast::{self, Name, Start};
+use crate::front::syntax::instead_of;
 use crate::ir::rules::{FunctionId, Goal, Local, Rule, VarId};
+use crate::ir::types::split_path;
 use crate::source::{Problem, Span, budget, overdraft};
 
 /// The rules of a function, or the arms of a case, are a large table if their patterns have more levels
@@ -33,6 +41,12 @@ pub(super) struct Definition {
     pub(super) callees: Vec<FunctionId>,
 }
 
+/// A use of a field.
+pub(super) struct Access {
+    pub(super) name: Name,
+    pub(super) module: ModuleId,
+}
+
 /// A name that a goal uses and nothing declares.
 struct Unknown {
     variable: VarId,
@@ -44,6 +58,10 @@ struct Unknown {
 pub(super) struct Resolver<'a> {
     checked: &'a Checked,
     report: &'a mut Report,
+    /// Where the current rule stands.
+    module: ModuleId,
+    /// Whether nothing is private to the current goal.
+    is_of_host: bool,
     /// The name of each variable of the current rule.
     variables: Vec<Arc<str>>,
     visible: HashMap<Arc<str>, VarId>,
@@ -52,12 +70,10 @@ pub(super) struct Resolver<'a> {
     callees: Vec<FunctionId>,
     /// Which struct `expr.field` reads depends on types. Until inference fills it in, its position
     /// is an index into this table.
-    accesses: Vec<Name>,
+    accesses: Vec<Access>,
     /// `Some` in a goal.
     unknowns: Option<HashMap<Arc<str>, Unknown>>,
     texts: Texts,
-    /// Whether the patterns being resolved are those of a large table, whose text is packed.
-    packs: bool,
     has_packed: bool,
 }
 
@@ -66,6 +82,8 @@ impl<'a> Resolver<'a> {
         Self {
             checked,
             report,
+            module: ModuleId::ROOT,
+            is_of_host: false,
             variables: Vec::new(),
             visible: HashMap::new(),
             bound: Vec::new(),
@@ -73,12 +91,11 @@ impl<'a> Resolver<'a> {
             accesses: Vec::new(),
             unknowns: None,
             texts,
-            packs: false,
             has_packed: false,
         }
     }
 
-    pub(super) fn into_accesses(self) -> Vec<Name> {
+    pub(super) fn into_accesses(self) -> Vec<Access> {
         self.accesses
     }
 
@@ -94,40 +111,63 @@ impl<'a> Resolver<'a> {
     pub(super) fn definition(&mut self, written: &Written<'_>) -> Result<Definition, Vec<Problem>> {
         let is_table = self.is_table(written.rules.iter().flat_map(|(rule, _)| &rule.patterns));
         let mut rules = Vec::with_capacity(written.rules.len());
+        self.module = written.module;
         for &(rule, law) in &written.rules {
-            budget::hold(size_of::<Rule>());
-            rules.push(self.rule(rule, law, is_table));
+            self.rule(rule, law, Site::Head, is_table, &mut rules);
             overdraft::check(rule.span, Some(&rule.name.text))?;
         }
-        if self.report.doubts(&self.checked.module.functions[written.id.index()].name) {
+        let function = &self.checked.module.functions[written.id.index()];
+        if self.report.doubts(split_path(&function.name).1) {
             rules.clear();
+        } else if written.has_default {
+            self.default_rule(written, is_table, &mut rules);
+            overdraft::check(function.span, Some(&function.name))?;
         }
         let callees = std::mem::take(&mut self.callees);
         Ok(Definition { id: written.id, has_signature: written.has_signature, rules, callees })
     }
 
-    fn rule(&mut self, rule: &ast::Rule, law: bool, is_table: bool) -> Rule {
-        let (patterns, locals, guard, body) = self.scoped(|this| {
-            this.packs = is_table;
-            let patterns =
-                rule.patterns.iter().map(|pattern| this.pattern(pattern, Repeats::Unify)).collect();
-            let locals = this.locals(&rule.locals);
-            (patterns, locals, rule.guard.as_ref().map(|guard| this.expr(guard)), this.expr(&rule.body))
+    /// Adds a rule for each side of `written`. At [`Site::Test`] their variables stay in the current table.
+    fn rule(&mut self, written: &ast::Rule, law: bool, site: Site, is_table: bool, rules: &mut Vec<Rule>) {
+        self.scoped(|this| {
+            let mut matching = Matching::new(this, site, is_table, written.span);
+            let mut side = this.side(&written.patterns, &mut matching);
+            let mut right = this.scoped(|this| {
+                let locals = this.locals(&written.locals);
+                (locals, written.guard.as_ref().map(|guard| this.expr(guard)), this.expr(&written.body))
+            });
+            let common = this.variables.len();
+            loop {
+                let has_more = matching.has_more();
+                let variables = if site == Site::Test { Vec::new() } else { this.variables.clone() };
+                this.variables.truncate(if site == Site::Test { usize::MAX } else { common });
+                let (locals, guard, body) = if has_more {
+                    let (locals, guard, body) = &right;
+                    let exprs = locals.iter().filter_map(Local::value).chain(guard).chain([body]);
+                    matching.count(common + exprs.map(build::size).sum::<usize>());
+                    right.clone()
+                } else {
+                    std::mem::replace(&mut right, (Vec::new(), None, build::fail(written.span)))
+                };
+                budget::hold(size_of::<Rule>());
+                side.locals.extend(locals);
+                let guard = build::all(side.tests.into_iter().map(|(_, test)| test).chain(guard));
+                let (patterns, locals, span) = (side.patterns, side.locals, written.span);
+                rules.push(Rule { patterns, locals, guard, body, law, variables, span });
+                match this.next_side(&written.patterns, &mut matching) {
+                    Some(next) => side = next,
+                    None => break,
+                }
+            }
         });
-        Rule {
-            patterns,
-            locals,
-            guard,
-            body,
-            law,
-            variables: std::mem::take(&mut self.variables),
-            span: rule.span,
+        if site != Site::Test {
+            self.variables.clear();
         }
     }
 
     /// The goal, with its types left for inference to fill in.
-    pub(super) fn goal(&mut self, written: &ast::Expr) -> Goal {
-        self.unknowns = Some(HashMap::new());
+    pub(super) fn goal(&mut self, written: &ast::Expr, start: Start) -> Goal {
+        (self.unknowns, self.is_of_host) = (Some(HashMap::new()), start == Start::Host);
         let body = self.expr(written);
         let mut unknowns: Vec<_> = self.unknowns.take().into_iter().flatten().collect();
         unknowns.sort_by_key(|(_, unknown)| unknown.first_mention);
@@ -142,7 +182,7 @@ impl<'a> Resolver<'a> {
         let resolve = |local: &ast::Local| match local {
             ast::Local::Let(pattern, value) => {
                 let value = self.expr(value);
-                Local::Let(self.linear_pattern(pattern, false), value)
+                self.local(pattern, value)
             }
             ast::Local::Free(names) => Local::Free(self.bind_all("variable", names)),
         };
@@ -199,15 +239,24 @@ impl<'a> Resolver<'a> {
 
     fn unknown_name(&mut self, problem: Problem, name: &str) {
         let checked = self.checked;
+        let help = checked
+            .elsewhere(self.module, Space::Value, name)
+            .or_else(|| instead_of(name).map(str::to_owned));
+        if let Some(help) = help {
+            return self.report.push(problem.help(help));
+        }
         let constructors =
             checked.module.declarations.constructors.iter().map(|constructor| &constructor.name);
         let constructors =
             constructors.filter(|constructor| budget::spend(1) && constructor.eq_ignore_ascii_case(name));
-        let known = self.visible.keys().chain(checked.scope.functions.keys()).chain(constructors);
+        let modules = [self.module, ModuleId::PRELUDE].into_iter();
+        let functions = modules.flat_map(|module| checked.scope.names(module, Space::Value));
+        let functions = functions.filter(|known| !known.starts_with(char::is_uppercase));
+        let known = self.visible.keys().chain(constructors).map(|known| &**known).chain(functions);
         self.report.unknown(
             problem,
             name,
-            known.map(|known| &**known).chain(["fail", "values", "exists", "once", "true", "false"]),
+            known.chain(["fail", "values", "exists", "once", "true", "false"]),
         );
     }
 }

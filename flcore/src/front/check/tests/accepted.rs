@@ -188,11 +188,11 @@ fn several_sources_make_one_program() {
 #[test]
 fn items_may_be_built_from_data() {
     let attempt = |value| {
-        let (mut all, problems) = parse(&[Source::new("a.fl", "fn f() -> i64;")]);
+        let (mut all, problems) = parse(&[Source::new("a.fl", "fn f() -> i64;")], &ModuleSources::new());
         let span = Span::NOWHERE;
         let (name, body) = (Name { text: "f".into(), span }, Node::new(ast::ExprKind::Literal(value), span));
         let rule = ast::Rule { name, patterns: Vec::new(), guard: None, body, locals: Vec::new(), span };
-        all.push(Item { preface: ast::Preface::default(), kind: ItemKind::Rule(rule) });
+        all.push(Item { module: "".into(), preface: ast::Preface::default(), kind: ItemKind::Rule(rule) });
         items(all, problems, Texts::Packed)
     };
     assert_eq!(function(&attempt(Literal::Int(1)).unwrap(), "f").rules.len(), 1);
@@ -205,26 +205,15 @@ fn items_may_be_built_from_data() {
 impl crate::front::check::Checked {
     /// The declared type that `name` means in the program.
     fn type_named(&self, name: &str) -> Option<crate::ir::types::TypeId> {
-        self.scope.types.get(name).copied()
+        self.type_of(self.visible(ModuleId::ROOT, scope::Space::Type, name).ok()??.entity)
     }
 
     /// The constructor that `Leaf` or `Tree::Leaf` means in the program, unless it is ambiguous.
     fn constructor(&self, path: &str) -> Option<crate::ir::types::ConstructorId> {
         let declarations = &self.module.declarations;
-        match (path.split_once("::"), self.scope.variants(path)) {
-            (Some((owner, name)), _) => self.constructor_of(self.type_named(owner)?, name),
-            (None, []) => self.scope.structure(declarations, path),
-            (None, [only]) => Some(*only),
-            (None, _) => None,
+        match self.find(ModuleId::ROOT, &ast::Path::of_host(path, Span::NOWHERE), scope::Space::Value) {
+            Ok(scope::Entity::Variant(id)) => Some(id),
+            _ => scope::struct_constructor(declarations, self.type_named(path)?),
         }
-    }
-
-    /// The constructor `name` of `owner`, even if the program shadows either.
-    fn constructor_of(
-        &self,
-        owner: crate::ir::types::TypeId,
-        name: &str,
-    ) -> Option<crate::ir::types::ConstructorId> {
-        self.scope.constructor_of(&self.module.declarations, owner, name)
     }
 }

@@ -1,5 +1,7 @@
 mod accepted;
+mod forms;
 mod goals;
+mod modules;
 mod rejected;
 mod size;
 

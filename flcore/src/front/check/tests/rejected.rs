@@ -3,7 +3,7 @@
 use super::*;
 
 #[track_caller]
-fn assert_rejected(cases: &[(&str, &str)]) {
+pub(super) fn assert_rejected(cases: &[(&str, &str)]) {
     for (marked, words) in cases {
         assert_one_mistake(marked, words, |text| check(text).err());
     }
@@ -22,7 +22,6 @@ fn syntax() {
         ("struct S { x «i64» } f(s) => s.x;", "`:`"),
         ("f() => g(«\"»a); g(x) => x;", "never closed"),
         ("big() => «9223372036854775808»;", "`i64`"),
-        ("rev(xs) => xs; undo(«rev»(xs)) => xs;", "pattern"),
         ("f() => «1» g() => 2;", "expected `;`"),
         ("f(x) => 1 < x «<» 3;", "do not chain"),
         ("f(x) => «if» x { 1 };", "no `else`"),
@@ -30,14 +29,13 @@ fn syntax() {
         ("f(x) => narrow x { y «if» y => 1 };", "use `match`"),
         ("f([x, «..»]) => x;", "`.._`"),
         ("f(xs) => [«..»xs, 1];", "`++`"),
-        ("f([x «|» xs]) => x;", "`[x, ..xs]`"),
+        ("f([«x | xs»]) => x;", "`[x, ..xs]`"),
         ("f(1)«;»", "`=> true;`"),
         ("fn f(«x»: i64) -> i64; f(x) => x;", "only the types"),
         ("fn f(i64) -> i64 «{» 1 } f(x) => x;", "no body"),
         ("pub «f»(x) => x;", "signature"),
         ("f(«match») => 1;", "keyword"),
         ("«F»(x) => x;", "upper-case"),
-        ("f(p) => p.«0»;", "`fst`"),
         ("f() => { 1«;» };", "remove the `;`"),
         ("f() => g(1) where «g»(x) = x;", "`g = |x| ..`"),
     ]);
@@ -115,7 +113,7 @@ fn constructors_and_fields() {
         ("enum Nat { Z, S(Nat) } is_zero(«Zero») => true;", "`Zero`"),
         ("f(«Smoe»(x)) => x;", "did you mean `Some`?"),
         ("f(«Some(x, y)») => x + y;", "`Some(_)`"),
-        ("f(xs) => map(«Some», xs);", "takes 1 argument"),
+        ("f(xs) => map(«Some()», xs);", "takes 1 argument"),
         ("f() => «Option»;", "is a type"),
         ("enum A { X } enum B { X } f() => «X»;", "`A::X` or `B::X`"),
         ("f() => Option::«Ok»(1);", "no constructor `Ok`"),

@@ -3,6 +3,7 @@
 //! Rules and `narrow` follow a [`DefinitionalTree`], and `match` is compiled by [`decision`]. No
 //! right-hand side is copied, except once into a function's [`Simplification`].
 
+mod constants;
 mod decision;
 mod expr;
 mod locals;
@@ -51,6 +52,9 @@ pub(crate) fn lower(
         Some(Ok(()))
     };
     depth::with_growing_room(written, rest).unwrap_or_else(|| Err(depth::no_room(Span::NOWHERE)))?;
+    if problems.is_empty() {
+        problems = constants::check(module, &functions);
+    }
     if problems.is_empty() {
         Ok(Module { declarations: module.declarations.clone(), functions })
     } else {

@@ -34,7 +34,7 @@ impl Module {
             let rule =
                 Rule::with_where(tests.iter().map(|(variable, test)| (*variable, test)).collect(), body);
             printer.enter_rules(variables, [&rule].into_iter());
-            printer.rule(names.function(function), self.functions[function.index()].arity(), &rule);
+            printer.rule(&names.function("", function), self.functions[function.index()].arity(), &rule);
             printer.text.finish()
         })
     }
@@ -48,7 +48,7 @@ impl Module {
         Deferred(expr.depth(), move || {
             let names = self.names();
             let mut printer = Printer::new(&names);
-            printer.scope = Scope::new(&names, variables, [expr].into_iter());
+            printer.scope = Scope::new((&names, ""), variables, [expr].into_iter());
             printer.any(expr);
             printer.text.finish()
         })

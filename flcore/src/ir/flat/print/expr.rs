@@ -20,6 +20,7 @@ pub(super) enum Level {
     Append,
     Sum,
     Product,
+    Cast,
     Unary,
     /// What ends in a brace: it may be an operand, but is easier to read in parentheses before `(` or `.`.
     Braced,
@@ -27,19 +28,19 @@ pub(super) enum Level {
 }
 
 /// A binary operator: its sign, its level, and the levels that its operands must have.
-type Operator = (&'static str, Level, [Level; 2]);
+pub(super) type Operator = (&'static str, Level, [Level; 2]);
 
 const AND: Operator = ("&&", Level::And, [Level::Compare, Level::And]);
 const OR: Operator = ("||", Level::Or, [Level::And, Level::Or]);
 const APPEND: Operator = ("++", Level::Append, [Level::Sum, Level::Append]);
 
-fn operator(primitive: Primitive) -> Operator {
+pub(super) fn operator(primitive: Primitive) -> Operator {
     let (level, operands) = match primitive {
         Primitive::Arithmetic(Arithmetic::Add | Arithmetic::Subtract)
         | Primitive::Float(Arithmetic::Add | Arithmetic::Subtract) => {
             (Level::Sum, [Level::Sum, Level::Product])
         }
-        Primitive::Arithmetic(_) | Primitive::Float(_) => (Level::Product, [Level::Product, Level::Unary]),
+        Primitive::Arithmetic(_) | Primitive::Float(_) => (Level::Product, [Level::Product, Level::Cast]),
         Primitive::Compare(_) | Primitive::Unify => (Level::Compare, [Level::Append; 2]),
         Primitive::Concurrent => (Level::Concurrent, [Level::Or, Level::Concurrent]),
     };
@@ -50,6 +51,9 @@ fn operator(primitive: Primitive) -> Operator {
 pub(super) enum Sugar<'a> {
     Binary(Operator, [&'a Expr; 2]),
     Prefix(&'static str, &'a Expr),
+    Cast(&'a Expr, &'static str),
+    /// A call of the prelude's function with this whole name.
+    Call(&'static str, &'a [Expr]),
     If([&'a Expr; 3]),
     Field(&'a Expr, &'a str),
     /// `_`.
@@ -73,6 +77,12 @@ pub(super) fn uncommitted(mut expr: &Expr) -> &Expr {
 impl<'a> Printer<'a> {
     pub(super) fn sugar(&self, expr: &'a Expr) -> Sugar<'a> {
         match expr {
+            Expr::Primitive(Primitive::Float(operation), operands) => self.float_sugar(*operation, operands),
+            Expr::Call(id, operands)
+                if let Some(row) = self.names.builtin(*id).filter(|row| row.is_cast()) =>
+            {
+                self.cast_sugar(row, &operands[0])
+            }
             Expr::Primitive(primitive, operands) => match (primitive, &**operands) {
                 (Primitive::Arithmetic(Arithmetic::Subtract), [Expr::Literal(Literal::Int(0)), operand])
                     if !matches!(operand, Expr::Literal(_)) =>
@@ -127,7 +137,8 @@ impl<'a> Printer<'a> {
         let level = match (&sugar, expr) {
             (Sugar::Binary(operator, _), _) => operator.1,
             (Sugar::Prefix(..), _) => Level::Unary,
-            (Sugar::Field(..) | Sugar::Fresh, _) => Level::Atom,
+            (Sugar::Cast(..), _) => Level::Cast,
+            (Sugar::Call(..) | Sugar::Field(..) | Sugar::Fresh, _) => Level::Atom,
             (_, Expr::Lambda(..)) => Level::Any,
             (_, Expr::Choice(_)) => Level::Choice,
             (_, Expr::Case(_) | Expr::Let(..) | Expr::Free(..)) => Level::Braced,
@@ -147,6 +158,11 @@ impl<'a> Printer<'a> {
                 self.text.push(sign);
                 self.expr(operand, Level::Unary);
             }
+            Sugar::Cast(operand, target) => {
+                self.expr(operand, Level::Cast);
+                self.text.push(&format!(" as {target}"));
+            }
+            Sugar::Call(name, arguments) => self.enclosed([&format!("{name}("), ")"], arguments, Self::any),
             Sugar::If(parts) => self.conditional(parts),
             Sugar::Field(record, name) => {
                 self.expr(record, Level::Atom);
@@ -168,11 +184,14 @@ impl<'a> Printer<'a> {
             Expr::Literal(literal) => self.literal(*literal),
             Expr::Construct(ConstructorId::CONS, _) | Expr::List(..) => self.list(expr),
             Expr::Construct(id, fields) => self.construction(*id, fields, Self::any),
+            Expr::Call(id, _) if self.names.is_constant(*id) => {
+                self.text.push(&self.names.function(self.here, *id))
+            }
             Expr::Call(id, arguments) => {
-                self.text.push(self.names.function(*id));
+                self.text.push(&self.names.function(self.here, *id));
                 self.enclosed(["(", ")"], arguments, Self::any);
             }
-            Expr::Function(id) => self.text.push(self.names.function(*id)),
+            Expr::Function(id) => self.text.push(&self.names.function(self.here, *id)),
             Expr::Lambda(parameters, body) => {
                 let mark = self.scope.enter();
                 let shape =
@@ -190,8 +209,11 @@ impl<'a> Printer<'a> {
                 this.expr(alternative, Level::Concurrent)
             }),
             Expr::Case(case) => self.case(case),
-            Expr::Values(body) => self.enclosed(["values(", ")"], [&**body], Self::any),
-            Expr::Fail => self.text.push(if self.names.fail_is_shadowed { "match () {}" } else { "fail()" }),
+            Expr::Values(body) => {
+                self.text.push(&self.names.of_prelude(self.here, "values"));
+                self.enclosed(["(", ")"], [&**body], Self::any);
+            }
+            Expr::Fail => self.text.push(&(self.names.of_prelude(self.here, "fail") + "()")),
             Expr::Primitive(..) | Expr::Commit(_) => self.any(expr),
         }
     }

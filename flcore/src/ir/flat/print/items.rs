@@ -13,13 +13,15 @@ const MOST_INLINE_VARIANTS: usize = 6;
 impl<'a> Printer<'a> {
     pub(super) fn declaration(&mut self, id: TypeId) {
         let declared = &self.names.declarations.types[id.index()];
-        self.text.push(if declared.strict { "#[strict]\n" } else { "" });
+        if declared.strict {
+            self.mark("#[strict]");
+        }
         self.text.push(match declared.kind {
             TypeKind::Enum => "enum ",
             TypeKind::Struct => "struct ",
             TypeKind::Extern => "extern type ",
         });
-        self.text.push(self.names.of_type(id));
+        self.text.push(&self.names.of_type(self.here, id));
         let generics = self.generics(&declared.generics);
         let variant = |this: &mut Self, &constructor: &ConstructorId| {
             this.text.push(this.names.variant(constructor));
@@ -27,15 +29,33 @@ impl<'a> Printer<'a> {
         };
         match (declared.kind, &declared.constructors[..]) {
             (TypeKind::Extern, _) => self.text.push(";"),
-            (TypeKind::Struct, &[constructor]) => self.field_types(constructor, &generics),
+            (TypeKind::Struct, &[constructor]) => {
+                self.field_types(constructor, &generics);
+                let has_braces =
+                    self.names.declarations.constructors[constructor.index()].field_names.is_some();
+                self.text.push(if has_braces { "" } else { ";" });
+            }
             (_, []) => self.text.push(" {}"),
             (_, few) if few.len() <= MOST_INLINE_VARIANTS => self.enclosed([" { ", " }"], few, variant),
             (_, many) => {
-                self.text.push(" {\n    ");
-                self.separated(",\n    ", many, variant);
-                self.text.push(",\n}");
+                self.text.push(" {");
+                self.text.indent += 1;
+                for constructor in many {
+                    self.text.line();
+                    variant(self, constructor);
+                    self.text.push(",");
+                }
+                self.text.indent -= 1;
+                self.text.line();
+                self.text.push("}");
             }
         }
+    }
+
+    /// Prints an attribute on a line of its own.
+    pub(super) fn mark(&mut self, mark: &str) {
+        self.text.push(mark);
+        self.text.line();
     }
 
     fn field_types(&mut self, id: ConstructorId, generics: &[String]) {
@@ -63,7 +83,6 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn signature(&mut self, name: &str, function: &'a Function) {
-        self.text.push(if function.attributes.public { "pub " } else { "" });
         self.text.push(if function.attributes.external { "extern fn " } else { "fn " });
         self.text.push(name);
         let generics = self.generics(&function.signature.generics);
@@ -76,7 +95,7 @@ impl<'a> Printer<'a> {
         let mut namespace = Namespace::default();
         let name = |wish: &Arc<str>| loop {
             let name = namespace.take(legal(wish, Case::Upper));
-            if !self.names.type_names.contains(&name) {
+            if !self.names.is_type(self.here, &name) {
                 return name;
             }
         };
@@ -93,7 +112,7 @@ impl<'a> Printer<'a> {
         self.ty(result, generics);
     }
 
-    fn ty(&mut self, ty: &'a Type, generics: &[String]) {
+    pub(super) fn ty(&mut self, ty: &'a Type, generics: &[String]) {
         let part = |this: &mut Self, part: &'a Type| this.ty(part, generics);
         match ty {
             Type::Int => self.text.push("i64"),
@@ -108,7 +127,7 @@ impl<'a> Printer<'a> {
                 self.function_type(parameters, result, generics);
             }
             Type::Named(id, arguments) => {
-                self.text.push(self.names.of_type(*id));
+                self.text.push(&self.names.of_type(self.here, *id));
                 if !arguments.is_empty() {
                     self.enclosed(["<", ">"], arguments.iter(), part);
                 }

@@ -4,25 +4,27 @@ mod control;
 mod equations;
 mod expr;
 mod items;
+mod modules;
 pub(crate) mod names;
+mod numbers;
+mod paths;
 mod pattern;
 mod rule;
 mod scope;
 mod text;
 mod tree;
 
-use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Builtin, Expr, Function, FunctionId, Module, Pattern};
-use crate::ir::types::{Origin, Type, TypeId};
+use super::{Function, FunctionId, Module};
 use crate::source::depth;
-use names::Names;
+use modules::Contents;
+use paths::{Described, Names};
 use scope::Scope;
 use text::Text;
 
-/// Prints the program's own types and functions. An item of the prelude is printed too, under a new
-/// name, if the program both uses it and shadows it.
+/// Prints the program's own types and functions, each in its module. An item of the prelude that the program
+/// shadows is written as `prelude::name`, and a function that another module has come to use is `pub`.
 ///
 /// With `{:#}`, cases on parameters are written as the patterns of several rules, and a rule's outer locals
 /// as a `where` clause, wherever that keeps the order of evaluation.
@@ -30,19 +32,10 @@ impl fmt::Display for Module {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let has_patterns = f.alternate();
         write_with_room(f, self.depth(), || {
-            let mut names = self.names();
-            let (types, functions) = self.printed_items(&names);
-            names.set_printed_types(&types);
+            let names = self.names();
             let mut printer = Printer { has_patterns, ..Printer::new(&names) };
-            for &id in &types {
-                printer.declaration(id);
-                printer.text.push("\n");
-            }
-            for id in functions {
-                printer.text.end_paragraph();
-                printer.function(names.function(id), &self.functions[id.index()]);
-                printer.text.push("\n");
-            }
+            printer.module(&Contents::of(self, &names), "");
+            printer.text.push(if printer.text.len() == 0 { "" } else { "\n" });
             printer.text.finish()
         })
     }
@@ -58,84 +51,28 @@ impl Module {
         Deferred(self.functions.get(function.index()).map_or(0, Function::depth), move || {
             let names = self.names();
             let mut printer = Printer::new(&names);
-            printer.function(names.function(function), &self.functions[function.index()]);
+            printer.function(function, &self.functions[function.index()], false);
             printer.text.finish()
         })
     }
 
     fn names(&self) -> Names<'_> {
-        // A built-in function has no rules to print under another name, so a namesake has to give way.
-        let is_namesake = |function: &Function| {
-            function.origin == Origin::Program && Builtin::named().any(|row| row.name() == &*function.name)
-        };
-        let searched = if self.functions.iter().any(is_namesake) { &self.functions[..] } else { &[] };
-        let parts = searched.iter().flat_map(expressions).flat_map(Expr::descendants);
-        let mentioned: BTreeSet<usize> = parts
-            .filter_map(|part| {
-                if let Expr::Call(id, _) | Expr::Function(id) = part { Some(id.index()) } else { None }
-            })
-            .collect();
-        let functions = self.functions.iter().enumerate().map(|(index, function)| {
-            let stays = function.attributes.builtin.is_some() && mentioned.contains(&index);
-            (&*function.name, if stays { Origin::Program } else { function.origin })
+        let functions = self.functions.iter().map(|function| Described {
+            path: &function.name,
+            origin: function.origin,
+            attributes: function.attributes,
+            untyped: function.untyped,
         });
         Names::new(&self.declarations, functions)
     }
-
-    /// The program's own items, and the shadowed ones of the prelude that those need.
-    fn printed_items(&self, names: &Names<'_>) -> (BTreeSet<TypeId>, BTreeSet<FunctionId>) {
-        let declarations = &*self.declarations;
-        let own_function = |id: &FunctionId| self.functions[id.index()].origin == Origin::Program;
-        let own_type = |id: &TypeId| declarations.types[id.index()].origin == Origin::Program;
-        let mut pending: Vec<_> =
-            (0..self.functions.len()).map(FunctionId::new).filter(own_function).collect();
-        let mut functions: BTreeSet<_> = pending.iter().copied().collect();
-        let mut types: BTreeSet<_> =
-            (0..declarations.types.len()).map(TypeId::new).filter(own_type).collect();
-        let mut mentioned: Vec<&Type> =
-            declarations.constructors.iter().flat_map(|each| &each.fields).collect();
-        while let Some(id) = pending.pop() {
-            let function = &self.functions[id.index()];
-            mentioned.extend(function.signature.parameters.iter().chain([&function.signature.result]));
-            for expr in expressions(function).flat_map(Expr::descendants) {
-                let constructor = match expr {
-                    Expr::Construct(constructor, _) => Some(constructor),
-                    Expr::Case(case) => match case.arms.first().map(|arm| &arm.pattern) {
-                        Some(Pattern::Construct(constructor, _)) => Some(constructor),
-                        _ => None,
-                    },
-                    _ => None,
-                };
-                let owner = constructor.and_then(|id| declarations.constructors[id.index()].owner);
-                types.extend(owner.filter(|&id| names.is_shadowed_type(id)));
-                let called = names.function_named_in(expr).filter(|&id| names.is_shadowed_function(id));
-                pending.extend(called.filter(|&id| functions.insert(id)));
-            }
-        }
-        while let Some(next) = mentioned.pop() {
-            match next {
-                Type::List(item) => mentioned.push(item),
-                Type::Tuple(parts) => mentioned.extend(parts.iter()),
-                Type::Function(parameters, result) => mentioned.extend(parameters.iter().chain([&**result])),
-                Type::Named(id, arguments) => {
-                    types.extend(names.is_shadowed_type(*id).then_some(*id));
-                    mentioned.extend(arguments.iter());
-                }
-                Type::Int | Type::Float | Type::Bool | Type::Char | Type::Parameter(_) => {}
-            }
-        }
-        (types, functions)
-    }
-}
-
-/// The body of `function`, and the rules and laws with which it is simplified.
-fn expressions(function: &Function) -> impl Iterator<Item = &Expr> {
-    let simplifying = function.simplification.iter().flat_map(|each| each.rules.iter().chain(&each.laws));
-    [&function.body].into_iter().chain(simplifying)
 }
 
 struct Printer<'a> {
     names: &'a Names<'a>,
+    /// The path of the module that the text stands in.
+    here: &'a str,
+    /// Whether the text has a signature, from which the types of its operands follow.
+    is_typed: bool,
     text: Text,
     scope: Scope,
     /// Whether this is directly after `if`, `match` or `narrow`, where `Name { .. }` needs parentheses.
@@ -148,6 +85,8 @@ impl<'a> Printer<'a> {
     fn new(names: &'a Names<'a>) -> Self {
         Self {
             names,
+            here: "",
+            is_typed: true,
             text: Text::default(),
             scope: Scope::default(),
             before_brace: false,

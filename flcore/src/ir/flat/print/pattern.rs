@@ -46,7 +46,7 @@ impl<'a> Printer<'a> {
         if id == ConstructorId::TUPLE {
             return self.tuple(items, print);
         }
-        self.text.push(&self.names.constructor(id));
+        self.text.push(&self.names.constructor(self.here, id));
         self.fields(id, items, print);
     }
 

@@ -12,7 +12,7 @@ use super::equations::{equations, with_tuples};
 use super::expr::{Level, arm_for};
 use super::pattern::Shape;
 use super::scope::Scope;
-use crate::ir::flat::{Attributes, Expr, Flexibility, Function, Pattern, VarId};
+use crate::ir::flat::{Attributes, Expr, Flexibility, Function, FunctionId, Pattern, VarId};
 use crate::ir::rules::Overlap;
 use crate::ir::types::ConstructorId;
 
@@ -136,8 +136,19 @@ impl<'a> Recovery<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub(super) fn function(&mut self, name: &str, function: &'a Function) {
+    pub(super) fn function(&mut self, id: FunctionId, function: &'a Function, is_exposed: bool) {
         let Function { attributes, body, simplification, .. } = function;
+        let (here, name) = self.names.definition(id);
+        let (name, visibility) = (&*name, if attributes.public || is_exposed { "pub " } else { "" });
+        (self.here, self.is_typed) = (here, !function.untyped);
+        if self.names.is_constant(id) {
+            self.text.push(&format!("{visibility}const {name}: "));
+            self.ty(&function.signature.result, &[]);
+            self.text.push(" = ");
+            self.scope = Scope::new((self.names, here), &function.variables, [body].into_iter());
+            self.any(body);
+            return self.text.push(";");
+        }
         let recover = |exprs| Recovery::rules(*attributes, function.arity(), exprs);
         let (mut rules, laws, overlap) = match simplification {
             None if self.has_patterns => (equations(function), Vec::new(), attributes.overlap),
@@ -156,31 +167,35 @@ impl<'a> Printer<'a> {
         }
         match attributes.relation_mark() {
             Some(_) if !function.columns.is_empty() => {
-                self.text.push(&format!("#[stored({})]\n", function.columns.join(", ")))
+                self.mark(&format!("#[stored({})]", function.columns.join(", ")))
             }
-            Some(mark) => self.text.push(&format!("{mark}\n")),
+            Some(mark) => self.mark(mark),
             None => {}
         }
         let is_plain = attributes.relation_mark().is_none();
         let marks = [
-            (is_plain && overlap == Overlap::Nondeterministic, "#[nondet]\n"),
-            (overlap == Overlap::Confluent, "#[confluent]\n"),
-            (attributes.rigid, "#[rigid]\n"),
-            (is_plain && attributes.strict, "#[strict]\n"),
-            (attributes.specialize, "#[specialize]\n"),
+            (is_plain && overlap == Overlap::Nondeterministic, "#[nondet]"),
+            (overlap == Overlap::Confluent, "#[confluent]"),
+            (attributes.rigid, "#[rigid]"),
+            (is_plain && attributes.strict, "#[strict]"),
+            (attributes.specialize, "#[specialize]"),
         ];
-        marks.iter().filter(|mark| mark.0).for_each(|mark| self.text.push(mark.1));
+        marks.iter().filter(|mark| mark.0).for_each(|mark| self.mark(mark.1));
         if !function.untyped {
+            self.text.push(visibility);
             self.signature(name, function);
         }
         if attributes.external || attributes.stored || attributes.builtin.is_some() {
             return;
         }
         self.enter_rules(&function.variables, rules.iter().chain(&laws));
-        let marked = rules.iter().map(|rule| ("", rule)).chain(laws.iter().map(|law| ("#[simplify]\n", law)));
+        let marked =
+            rules.iter().map(|rule| (None, rule)).chain(laws.iter().map(|law| (Some("#[simplify]"), law)));
         for (index, (mark, rule)) in marked.enumerate() {
-            self.text.push(if index == 0 && function.untyped { "" } else { "\n" });
-            self.text.push(mark);
+            if index > 0 || !function.untyped {
+                self.text.line();
+            }
+            mark.inspect(|mark| self.mark(mark));
             self.rule(name, function.arity(), rule);
             self.text.push(";");
         }
@@ -194,7 +209,7 @@ impl<'a> Printer<'a> {
     ) where
         'a: 'r,
     {
-        self.scope = Scope::new(self.names, variables, rules.flat_map(Rule::expressions));
+        self.scope = Scope::new((self.names, self.here), variables, rules.flat_map(Rule::expressions));
     }
 
     pub(super) fn rule(&mut self, name: &str, arity: usize, rule: &Rule<'a>) {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::names::{Case, Names, Namespace, legal, written};
+use super::names::{Case, Namespace, legal, written};
+use super::paths::Names;
 use crate::ir::flat::{Expr, VarId};
 
 #[derive(Default)]
@@ -16,7 +17,7 @@ pub(super) struct Scope {
 impl Scope {
     /// The scope for `exprs`, whose variables have the names `variables`.
     pub(super) fn new<'e>(
-        names: &Names<'_>,
+        (names, here): (&Names<'_>, &str),
         variables: &[Arc<str>],
         exprs: impl Iterator<Item = &'e Expr>,
     ) -> Self {
@@ -31,12 +32,14 @@ impl Scope {
                     scope.used[variable.index()] = true;
                     continue;
                 }
-                Expr::Fail => Some("fail"),
-                Expr::Values(_) => Some("values"),
-                _ => names.function_named_in(expr).map(|id| names.function(id).trim_start_matches("r#")),
+                Expr::Fail => Some("fail".to_owned()),
+                Expr::Values(_) => Some("values".to_owned()),
+                _ => names
+                    .function_named_in(expr)
+                    .map(|id| names.function(here, id).trim_start_matches("r#").to_owned()),
             };
             if let Some(name) = function.filter(|name| !scope.visible.contains(name)) {
-                scope.visible.take(name.to_owned());
+                scope.visible.take(name);
             }
         }
         scope

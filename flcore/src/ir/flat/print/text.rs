@@ -48,13 +48,6 @@ impl Text {
         }
     }
 
-    /// Leaves an empty line after what is there.
-    pub(super) fn end_paragraph(&mut self) {
-        if !self.buffer.is_empty() {
-            self.buffer.push('\n');
-        }
-    }
-
     pub(super) fn finish(self) -> String {
         self.buffer
     }

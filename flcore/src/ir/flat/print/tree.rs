@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::names::Names;
+use super::paths::{Described, Names};
 use super::rule::Recovery;
 use super::{Deferred, Printer};
 use crate::ir::flat::lower::{levels, lower_rule};
@@ -30,15 +30,20 @@ impl DefinitionalTree {
         Deferred(module.functions.get(function.index()).map_or(0, levels), move || {
             let names = Names::new(
                 &module.declarations,
-                module.functions.iter().map(|each| (&*each.name, each.origin)),
+                module.functions.iter().map(|each| Described {
+                    path: &each.name,
+                    origin: each.origin,
+                    attributes: each.attributes,
+                    untyped: false,
+                }),
             );
-            let (name, function) = (names.function(function), &module.functions[function.index()]);
+            let (name, function) = (&*names.function("", function), &module.functions[function.index()]);
             if let Err(error) = self.validate(function) {
                 return format!("<not a tree of {name}: {error}>");
             }
             let (arity, mut printer) = (function.signature.parameters.len(), Printer::new(&names));
             for (depth, call, node) in
-                outline(self, (name, arity), names.declarations, |id| names.constructor(id))
+                outline(self, (name, arity), names.declarations, |id| names.constructor("", id))
             {
                 printer.text.indent = depth;
                 if depth > 0 {

@@ -17,13 +17,19 @@ fn assert_verbatim(text: &str) {
 #[test]
 fn the_cases_of_the_language_round_trip() {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cases");
-    let files =
-        ["core", "control", "large"].into_iter().flat_map(|folder| cases.join(folder).read_dir().unwrap());
+    let files = ["core", "control", "language", "large"]
+        .into_iter()
+        .flat_map(|folder| cases.join(folder).read_dir().unwrap());
     let mut count = 0;
     for file in files {
         let module = lowered(&std::fs::read_to_string(file.unwrap().path()).unwrap());
         let again = lowered(&assert_round_trip(&module));
-        for (before, after) in module.functions.iter().zip(&again.functions) {
+        for before in &module.functions {
+            let after = again
+                .functions
+                .iter()
+                .find(|it| (&it.name, it.origin) == (&before.name, before.origin))
+                .unwrap();
             let summary = |function: &crate::ir::flat::Function| {
                 let simplifying =
                     function.simplification.as_ref().map(|each| (each.rules.len(), each.laws.len()));
@@ -38,7 +44,7 @@ fn the_cases_of_the_language_round_trip() {
 
 #[test]
 fn the_prelude_round_trips() {
-    assert_round_trip(&lowered(crate::source::Source::prelude().text()));
+    assert_round_trip(&lowered(&crate::source::Source::prelude().text().replace("Pattern::", "pattern_")));
 }
 
 #[test]
@@ -150,11 +156,65 @@ fn shadowed_items_of_the_prelude_stay_within_reach() {
     }
     redirect(&mut module.functions.iter_mut().find(|function| &*function.name == "f").unwrap().body, min);
     let text = assert_round_trip(&module);
-    for part in
-        ["enum Option1<T>", "append() => Option::None;", "min1(a, b) => if", "Some([min1(1, 2)] ++ [])"]
+    for part in ["fn f() -> prelude::Option<[i64]>;", "append() => None;", "Some([prelude::min(1, 2)] ++ [])"]
     {
         assert!(text.contains(part), "{part} in {text}");
     }
+}
+
+#[test]
+fn modules_are_blocks_and_constants_stay_constants() {
+    assert_verbatim(
+        "\
+use crate::net::Port;
+use crate::net::tcp::open as up;
+
+const LIMIT: i64 = 2 + net::BASE;
+
+fn map(net::Port) -> [bool];
+map(port) => prelude::map(net::tcp::open, [port, net::Port(LIMIT)]);
+
+mod net {
+    pub use crate::net::tcp::*;
+
+    #[strict]
+    struct Port(i64);
+
+    pub const BASE: i64 = 80;
+
+    mod tcp {
+        pub fn open(crate::net::Port) -> bool;
+        open(x) => narrow x {
+            crate::net::Port(n) => n < crate::LIMIT,
+        };
+    }
+}
+",
+    );
+}
+
+#[test]
+fn a_function_that_another_module_comes_to_use_is_printed_as_public() {
+    let mut module = lowered("f() => m::g(); mod m { pub fn g() -> i64; g() => h(); h() => 1; }");
+    let [f, g] = ["f", "m::g"].map(|name| module.functions.iter().position(|it| &*it.name == name).unwrap());
+    module.functions[f].body = module.functions[g].body.clone();
+    let text = module.to_string();
+    assert!(text.contains("f() => m::h();") && text.contains("pub fn h()"), "{text}");
+    assert_eq!(lowered(&text).to_string(), text);
+}
+
+#[test]
+fn floats_keep_their_operations_without_a_signature() {
+    let body = "(-a * b, (a + 1.0) as i64, b as i64, n as f64 / -(n as f64))";
+    let text = format!("fn f(f64, f64, i64) -> (f64, i64, i64, f64);\nf(a, b, n) => {body};\n");
+    assert_verbatim(&text);
+    let mut module = lowered(&text);
+    module.functions.last_mut().unwrap().untyped = true;
+    let body = "((-0.0 - a) * b, (a + 1.0) as i64, Cast::f64_to_i64(b), n as f64 / (-0.0 - n as f64))";
+    assert_eq!(module.to_string(), format!("f(a, b, n) => {body};\n"));
+    let mut module = lowered("fn f(f64) -> f64; f(a) => a * a;");
+    module.functions.last_mut().unwrap().untyped = true;
+    assert_eq!(module.to_string(), "f(a) => Float::mul(a, a);\n");
 }
 
 proptest! {

@@ -6,11 +6,11 @@
 use indexmap::IndexSet;
 
 use super::{Property, Verdict};
-use crate::front::check::components;
 use crate::machine::Limit;
 use crate::rewriting::narrowing::budget::Budget;
 use crate::rewriting::narrowing::shape::{Head, subterms};
 use crate::rewriting::narrowing::system::{Rule, Trs};
+use crate::source::order::components;
 use crate::term::{Term, match_pattern};
 
 /// A left-hand side, and a call to which it leads.
