@@ -44,7 +44,8 @@ fn a_macro_makes_typed_facts() {
 
     assert_eq!(facts.made_of().insert([1, 2], Some('x'), Parts::One), Ok(true));
     let deep = (0..2000).fold(Parts::One, |parts, _| Parts::Both(parts.into(), Parts::One.into()));
-    assert!(facts.made_of().insert([], None, deep).is_err());
+    assert_eq!(facts.made_of().insert([], None, &deep), Ok(true));
+    assert_eq!(facts.made_of().remove([], None, &deep), Ok(true));
     assert_eq!(facts.made_of().rows().next(), Some(Ok((vec![1, 2], Some('x'), Parts::One))));
     facts.made_of().clear();
     assert_eq!(facts.made_of().count(), 0);
