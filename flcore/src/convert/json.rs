@@ -45,18 +45,28 @@ impl IntoTerm for Value {
     }
 }
 
+const LONGEST_WORD: usize = 10;
+
 #[derive(Default)]
 struct Writer<'a> {
     /// Most keys come many times. Sharing them saves their cells in the heap of a search.
     keys: HashMap<&'a str, Term>,
+    /// So do the strings that are mere words.
+    words: HashMap<&'a str, Term>,
+    bools: [Option<Term>; 2],
 }
 
 impl<'a> Writer<'a> {
     fn value(&mut self, value: &'a Value) -> Result<Term, ConvertError> {
         Ok(match value {
             Value::Null => Term::app(Json::Null.symbol(), []),
-            Value::Bool(value) => Json::Bool.of(Term::bool(*value)),
+            Value::Bool(value) => self.bools[usize::from(*value)]
+                .get_or_insert_with(|| Json::Bool.of(Term::bool(*value)))
+                .clone(),
             Value::Number(value) => number(value)?,
+            Value::String(word) if word.len() <= LONGEST_WORD => {
+                self.words.entry(word).or_insert_with(|| Json::String.of(Term::text(word))).clone()
+            }
             Value::String(text) => Json::String.of(text.to_term()?),
             Value::Array(items) => Json::Array.of(Level::writing(items.len(), || self.array(items))?),
             Value::Object(map) => Json::Object.of(Level::writing(2 * map.len(), || self.object(map))?),

@@ -68,9 +68,13 @@ impl<A: AsMut<[Term]>> Node<A> {
     fn new(symbol: Symbol, mut arguments: A) -> Arc<Self> {
         let mut head = Head { digest: symbol.digest(), symbol, weight: 1, ground: true };
         for argument in arguments.as_mut() {
-            head.digest = absorb(head.digest, argument.digest());
-            head.weight = head.weight.saturating_add(argument.weight());
-            head.ground &= argument.is_ground();
+            let (digest, weight, ground) = match argument.head() {
+                Some(inner) => (inner.digest, inner.weight, inner.ground),
+                None => (argument.digest(), argument.weight(), argument.is_ground()),
+            };
+            head.digest = absorb(head.digest, digest);
+            head.weight = head.weight.saturating_add(weight);
+            head.ground &= ground;
         }
         Arc::new(Self { head, arguments })
     }

@@ -36,11 +36,13 @@ static ASCII_CELLS: [u32; 128] = {
 
 impl Text {
     fn new(text: &str) -> Self {
-        let (mut digest, mut count) = (Symbol::NIL.digest(), 0_usize);
-        for item in text.chars().rev() {
-            let cell = ASCII_CELLS.get(item as usize).copied().unwrap_or_else(|| cell_digest(item));
-            (digest, count) = (absorb(cell, digest), count + 1);
-        }
+        let nil = Symbol::NIL.digest();
+        let (digest, count) = if text.is_ascii() {
+            let cells = text.bytes().map(|byte| ASCII_CELLS[usize::from(byte & 0x7f)]);
+            (cells.rfold(nil, |tail, cell| absorb(cell, tail)), text.len())
+        } else {
+            (text.chars().rfold(nil, |tail, item| absorb(cell_digest(item), tail)), text.chars().count())
+        };
         let weight = u16::try_from(2 * count + 1).unwrap_or(u16::MAX);
         let summary = Summary { digest, weight, list: OnceLock::new() };
         Self(ThinArc::from_header_and_slice(summary, text.as_bytes()))

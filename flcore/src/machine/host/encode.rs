@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::types::{Form, Ty, Types};
 use super::{Contained, Interface};
 use crate::convert::ConvertError;
-use crate::ir::types::{Constructor, ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
+use crate::ir::types::{ConstructorId, MAX_ARITY, Type, TypeId, TypeKind};
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Detached, HostValue, MOST_WORDS};
 use crate::term::{BuiltIn, Float, Symbol, Term, Var, View};
@@ -44,8 +44,8 @@ struct Open<'t> {
 struct Seen {
     /// The word for a shared node, at each type that it has had.
     shared: HashMap<usize, Vec<(Ty, Word)>>,
-    /// By a type, a symbol's address and a number of fields: the constructor, and its place in `fields`.
-    constructors: HashMap<(Ty, Option<usize>, usize), (ConstructorId, usize)>,
+    /// By [`use_of`] a symbol: the constructor, and its place in `fields`.
+    constructors: HashMap<(usize, Ty, u32), (ConstructorId, usize)>,
     /// The declared position and the type of each field, in the order of the symbol.
     fields: Vec<(usize, Ty)>,
 }
@@ -76,45 +76,41 @@ impl Encoder {
     pub fn encode(&mut self, interface: &Interface, ty: Ty, term: &Term) -> Result<Word, ConvertError> {
         let (mut open, mut seen) = (Vec::new(), Seen::default());
         self.data.image.words.reserve(usize::from(term.weight() - 1).min(FIRST_WORDS));
-        let root = self.visit(interface, ty, term, &mut open, &mut seen)?;
+        let (root, outermost) = self.visit(interface, ty, term, &mut seen)?;
+        open.extend(outermost);
         while let Some(parent) = open.last_mut() {
-            if self.data.image.words.len() > MOST_WORDS {
-                return Err(too_large());
-            }
             let index = parent.started;
-            if index == parent.fields.len() {
+            let Some(field) = parent.fields.get(index) else {
                 open.pop();
                 continue;
-            }
+            };
             parent.started += 1;
-            if parent.constructor == ConstructorId::CONS && index == 1 {
-                self.scalar_items(&seen, parent);
-            }
             let (position, field_type) = self.field(&seen, parent, index);
-            let (field, place) = (&parent.fields[index], parent.node.address() - 1 + position);
-            if let Some(word) = self.scalar(field_type, field) {
-                self.data.image.words[place] = word;
-                continue;
-            }
-            // A list's cells replace each other, so its length takes no room here.
-            let is_rest =
-                parent.constructor == ConstructorId::CONS && index == 1 && field.as_cons().is_some();
-            let skipped = if is_rest { open.pop().map_or(0, |cell| cell.skipped + 1) } else { 0 };
-            let depth = open.len();
-            match self.visit(interface, field_type, field, &mut open, &mut seen) {
-                Ok(word) => self.data.image.words[place] = word,
+            let (word, inner) = match self.visit(interface, field_type, field, &mut seen) {
+                Ok(visited) => visited,
                 Err(error) => {
                     return Err(open.iter().rev().fold(error, |error, parent| parent.locate(error)));
                 }
+            };
+            self.data.image.words[parent.node.address() - 1 + position] = word;
+            match (inner, parent.constructor, index) {
+                // A list's cells replace each other, so its length takes no room here.
+                (Some(rest), ConstructorId::CONS, 1) => {
+                    *parent = Open { skipped: parent.skipped + 1, ..rest }
+                }
+                (Some(inner), ..) => open.push(inner),
+                (None, ConstructorId::CONS, 0) => self.scalar_items(field_type, parent),
+                (None, ..) => {}
             }
-            open.get_mut(depth).into_iter().for_each(|cell| cell.skipped = skipped);
+            if self.data.image.words.len() > MOST_WORDS {
+                return Err(too_large());
+            }
         }
         Ok(root)
     }
 
     /// Moves on from a list's cell whose item is done, past the numbers or characters that follow.
-    fn scalar_items(&mut self, seen: &Seen, cell: &mut Open) {
-        let item_type = self.field(seen, cell, 0).1;
+    fn scalar_items(&mut self, item_type: Ty, cell: &mut Open) {
         while let rest = &cell.fields[1]
             && let Some((item, _)) = rest.as_cons()
             && rest.identity().is_none()
@@ -148,115 +144,136 @@ impl Encoder {
         }
     }
 
-    /// Notes what the fields of `symbol` are, where it means `declared` with `arguments` for its type's parameters.
-    fn add_fields(
+    /// Adds to [`Seen::constructors`] what `symbol` means with `count` fields, or says why it means nothing.
+    #[inline(never)]
+    fn look_up(
         &mut self,
-        declared: &Constructor,
-        mut arguments: Vec<Ty>,
+        interface: &Interface,
+        ty: Ty,
         symbol: &Symbol,
+        count: usize,
         seen: &mut Seen,
-    ) {
+    ) -> Result<(ConstructorId, usize), String> {
+        let Form::Named(owner, arguments) = self.types.resolve(ty).1 else { return Err(String::new()) };
+        let (found, mut arguments) =
+            ((declared(interface, *owner, symbol, count)?, seen.fields.len()), arguments.to_vec());
+        let declared = &interface.declarations.constructors[found.0.index()];
         let names = declared.field_names.as_ref().zip(symbol.fields());
-        seen.fields.extend((0..declared.fields.len()).map(|index| {
+        seen.fields.extend((0..count).map(|index| {
             let named =
                 names.and_then(|(wanted, given)| wanted.iter().position(|name| *name == given[index]));
             let position = named.unwrap_or(index);
             (position, self.types.instantiate(&declared.fields[position], &mut arguments))
         }));
+        seen.constructors.insert(use_of(ty, symbol, count), found);
+        Ok(found)
     }
 
-    /// The word for a term. If it has fields, they are left to the caller in `open`.
+    /// The word for a term. If it has fields, they are left to the caller.
+    #[inline(always)]
     fn visit<'t>(
         &mut self,
         interface: &Interface,
         ty: Ty,
         term: &'t Term,
-        open: &mut Vec<Open<'t>>,
         seen: &mut Seen,
-    ) -> Result<Word, ConvertError> {
-        if let View::Var(var) = term.stored_view() {
-            let word = self.variables.get(&var).copied().unwrap_or_else(|| self.variable());
-            self.variables.insert(var, word);
-            return Ok(word);
+    ) -> Result<(Word, Option<Open<'t>>), ConvertError> {
+        let (mut view, (mut ty, mut form)) = (term.stored_view(), self.types.resolve(ty));
+        if let View::Var(var) = view {
+            return Ok((self.named_variable(var), None));
+        }
+        if let Form::Unknown(unknown) = *form {
+            self.settle(interface, unknown, term, seen)?;
+            (ty, form) = self.types.resolve(ty);
         }
         let identity = term.identity();
-        let earlier = identity.and_then(|identity| seen.shared.get(&identity)).map_or(&[][..], Vec::as_slice);
-        if let Form::Unknown(unknown) = *self.types.resolve(ty).1 {
-            let solution = match earlier.first() {
-                Some(&(solution, _)) => solution,
-                None => self.infer(interface, term)?,
-            };
-            self.types.solve(unknown, solution);
+        if let Some(&(_, word)) = seen.earlier(identity).iter().find(|earlier| earlier.0 == ty) {
+            return Ok((word, None));
         }
-        if let Some(word) = self.scalar(ty, term) {
-            return Ok(word);
-        }
-        let ty = self.types.resolve(ty).0;
-        if let Some(&(_, word)) = earlier.iter().find(|earlier| earlier.0 == ty) {
-            return Ok(word);
-        }
-        if let Some(text) = term.packed_text()
-            && self.types.admits_text(ty)
-        {
-            let list = lay_out_text(&mut self.data, text)?;
-            seen.share(identity, ty, list);
-            return Ok(list);
-        }
-        let form = self.types.resolve(ty).1;
-        let mismatch = |reason: &str| {
-            ConvertError::expected_in_rules(
-                &self.types.describe(ty, &interface.declarations, 0),
-                term,
-                reason,
-            )
-        };
-        let (symbol, fields) = match (term.view(), form) {
-            (View::Opaque(value), form) if opaque_name(interface, form) == Some(value.type_name()) => {
-                self.data.hosts.push(HostValue::Opaque(Contained::new(value.clone())));
-                return Ok(Word::HOST.at(self.data.hosts.len() - 1));
+        if term.packed_bytes().is_some() {
+            if self.types.admits_text(ty) {
+                let list = lay_out_text(&mut self.data, term)?;
+                seen.share(identity, ty, list);
+                return Ok((list, None));
             }
-            (View::App(symbol, fields), _) => (symbol, fields),
-            (View::Function, _) => return Err(mismatch("a function cannot be passed to rules as a value")),
-            _ => return Err(mismatch("")),
-        };
-        let mut layout = 0;
-        let constructor = match (symbol.built_in(), form, fields.len()) {
-            (Some(BuiltIn::False), Form::Bool, 0) => ConstructorId::FALSE,
-            (Some(BuiltIn::True), Form::Bool, 0) => ConstructorId::TRUE,
-            (Some(BuiltIn::Nil), Form::List(_), 0) => ConstructorId::NIL,
-            (Some(BuiltIn::Cons), Form::List(_), 2) => ConstructorId::CONS,
+            (view, form) = (term.view(), self.types.resolve(ty).1);
+        }
+        let View::App(symbol, fields) = view else { return Ok((self.leaf(interface, ty, term)?, None)) };
+        let (constructor, layout) = match (symbol.built_in(), form, fields.len()) {
+            (Some(BuiltIn::False), Form::Bool, 0) => (ConstructorId::FALSE, 0),
+            (Some(BuiltIn::True), Form::Bool, 0) => (ConstructorId::TRUE, 0),
+            (Some(BuiltIn::Nil), Form::List(_), 0) => (ConstructorId::NIL, 0),
+            (Some(BuiltIn::Cons), Form::List(_), 2) => (ConstructorId::CONS, 0),
             (Some(BuiltIn::Tuple), Form::Tuple(parts), count)
                 if parts.len() == count && count <= MAX_ARITY =>
             {
-                ConstructorId::TUPLE
+                (ConstructorId::TUPLE, 0)
             }
-            (None, Form::Named(owner, arguments), count) => {
-                let key = (ty, symbol.address(), count);
-                let constructor;
-                if let Some(&known) = seen.constructors.get(&key) {
-                    (constructor, layout) = known;
-                } else {
-                    constructor =
-                        declared(interface, *owner, symbol, count).map_err(|reason| mismatch(&reason))?;
-                    layout = seen.fields.len();
-                    let declared = &interface.declarations.constructors[constructor.index()];
-                    self.add_fields(declared, arguments.to_vec(), symbol, seen);
-                    seen.constructors.insert(key, (constructor, layout));
-                }
-                constructor
-            }
-            _ => return Err(mismatch("")),
+            (None, Form::Named(..), count) => match seen.constructors.get(&use_of(ty, symbol, count)) {
+                Some(&known) => known,
+                None => self
+                    .look_up(interface, ty, symbol, count, seen)
+                    .map_err(|reason| self.mismatch(interface, ty, term, &reason))?,
+            },
+            _ => return Err(self.mismatch(interface, ty, term, "")),
         };
         let shape = Word::constructor(constructor, fields.len());
         if fields.is_empty() {
-            return Ok(shape);
+            return Ok((shape, None));
         }
         let words = &mut self.data.image.words;
         let node = shape.at(words.len() + 1);
         fields.iter().for_each(|_| words.push(Word::ZERO));
-        open.push(Open { symbol, fields, constructor, layout, ty, node, started: 0, skipped: 0 });
         seen.share(identity, ty, node);
-        Ok(node)
+        Ok((node, Some(Open { symbol, fields, constructor, layout, ty, node, started: 0, skipped: 0 })))
+    }
+
+    fn named_variable(&mut self, var: Var) -> Word {
+        let word = self.variables.get(&var).copied().unwrap_or_else(|| self.variable());
+        self.variables.insert(var, word);
+        word
+    }
+
+    /// The word for what is neither a variable nor an application.
+    #[inline]
+    fn leaf(&mut self, interface: &Interface, ty: Ty, term: &Term) -> Result<Word, ConvertError> {
+        if let Some(word) = self.scalar(ty, term) {
+            return Ok(word);
+        }
+        match term.view() {
+            View::Opaque(value)
+                if opaque_name(interface, self.types.resolve(ty).1) == Some(value.type_name()) =>
+            {
+                self.data.hosts.push(HostValue::Opaque(Contained::new(value.clone())));
+                Ok(Word::HOST.at(self.data.hosts.len() - 1))
+            }
+            View::Function => {
+                Err(self.mismatch(interface, ty, term, "a function cannot be passed to rules as a value"))
+            }
+            _ => Err(self.mismatch(interface, ty, term, "")),
+        }
+    }
+
+    #[cold]
+    fn mismatch(&self, interface: &Interface, ty: Ty, term: &Term, reason: &str) -> ConvertError {
+        ConvertError::expected_in_rules(&self.types.describe(ty, &interface.declarations, 0), term, reason)
+    }
+
+    /// Lets `term` decide a type that is still open.
+    #[inline(never)]
+    fn settle(
+        &mut self,
+        interface: &Interface,
+        unknown: usize,
+        term: &Term,
+        seen: &Seen,
+    ) -> Result<(), ConvertError> {
+        let solution = match seen.earlier(term.identity()).first() {
+            Some(&(solution, _)) => solution,
+            None => self.infer(interface, term)?,
+        };
+        self.types.solve(unknown, solution);
+        Ok(())
     }
 
     /// The outermost form of a term's type, with unknown parts.
@@ -291,7 +308,18 @@ impl Encoder {
     }
 }
 
+/// All that decides which constructor a symbol means. It fits one step of the hasher.
+#[inline]
+fn use_of(ty: Ty, symbol: &Symbol, count: usize) -> (usize, Ty, u32) {
+    (symbol.address().unwrap_or(0), ty, u32::try_from(count).unwrap_or(u32::MAX))
+}
+
 impl Seen {
+    #[inline]
+    fn earlier(&self, identity: Option<usize>) -> &[(Ty, Word)] {
+        identity.and_then(|identity| self.shared.get(&identity)).map_or(&[], Vec::as_slice)
+    }
+
     #[inline]
     fn share(&mut self, identity: Option<usize>, ty: Ty, word: Word) {
         if let Some(identity) = identity {
@@ -319,17 +347,26 @@ fn float(data: &mut Detached, value: Float) -> Word {
     data.image.put(Word::object(Kind::Float, 2), &Word::halves(value.code()))
 }
 
-/// The cells of `text`, which is not empty.
-fn lay_out_text(data: &mut Detached, text: &str) -> Result<Word, ConvertError> {
-    let words = &mut data.image.words;
+/// The cells of packed `text`.
+fn lay_out_text(data: &mut Detached, text: &Term) -> Result<Word, ConvertError> {
+    fn fill(cells: &mut [Word], start: usize, items: impl Iterator<Item = char>) {
+        for (index, (cell, item)) in cells.as_chunks_mut().0.iter_mut().zip(items).enumerate() {
+            *cell = [Word::char(item), Word::CONS.at(start + 2 * index + 3)];
+        }
+    }
+
+    let (words, ascii) = (&mut data.image.words, text.packed_bytes().filter(|bytes| bytes.is_ascii()));
     let start = words.len();
-    if start + 2 * text.len() > MOST_WORDS && start + 2 * text.chars().count() > MOST_WORDS {
+    let end = start + 2 * ascii.map_or_else(|| text.packed_cells(), <[u8]>::len);
+    if end > MOST_WORDS {
         return Err(too_large());
     }
-    for item in text.chars() {
-        words.extend_from_slice(&[Word::char(item), Word::CONS.at(words.len() + 3)]);
+    words.resize(end, Word::ZERO);
+    match ascii {
+        Some(bytes) => fill(&mut words[start..], start, bytes.iter().copied().map(char::from)),
+        None => fill(&mut words[start..], start, text.packed_text().unwrap_or_default().chars()),
     }
-    words.last_mut().into_iter().for_each(|tail| *tail = Word::NIL);
+    words[end - 1] = Word::NIL;
     Ok(Word::CONS.at(start + 1))
 }
 

@@ -57,6 +57,7 @@ impl Types {
     }
 
     /// What `ty` is known to be.
+    #[inline]
     pub fn resolve(&self, mut ty: Ty) -> (Ty, &Form) {
         loop {
             let index = ty.0 as usize;
@@ -72,6 +73,7 @@ impl Types {
     }
 
     /// Whether `ty` is a list of characters. If its items are unknown, it is from now on.
+    #[inline]
     pub fn admits_text(&mut self, ty: Ty) -> bool {
         let &Form::List(item) = self.resolve(ty).1 else { return false };
         if let Form::Unknown(unknown) = *self.resolve(item).1 {
