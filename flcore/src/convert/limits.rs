@@ -21,6 +21,9 @@ pub const MAX_NESTING: usize = if Stack::IS_SUPPORTED { 20_480 } else { 500 };
 /// What a map or a set counts as. Dropping a `BTreeMap` takes as much stack as dropping so many boxes.
 pub(super) const TREE_LEVELS: u16 = 8;
 
+/// What a `VecDeque` counts as.
+pub(super) const QUEUE_LEVELS: u16 = 2;
+
 /// The same for a value that becomes a term. It is there for values that contain themselves.
 const MAX_WRITTEN_NESTING: usize = if Stack::IS_SUPPORTED { 1_000_000 } else { MAX_NESTING };
 

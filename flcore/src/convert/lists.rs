@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
-use super::limits::{Level, count_if_copied, with_room};
+use super::limits::{Level, QUEUE_LEVELS, count_if_copied, with_room};
 use super::{ConvertError, FromTerm, IntoTerm};
 use crate::term::Term;
 
@@ -95,7 +95,7 @@ impl<T: IntoTerm> IntoTerm for VecDeque<T> {
 impl<T: FromTerm> FromTerm for VecDeque<T> {
     fn from_term(term: &Term) -> Result<Self, ConvertError> {
         let mut items = Self::new();
-        Items::counting(2, term, type_name::<Self>())?.read(|item| items.push_back(item))?;
+        Items::counting(QUEUE_LEVELS, term, type_name::<Self>())?.read(|item| items.push_back(item))?;
         Ok(items)
     }
 }

@@ -1,9 +1,9 @@
 //! Types that cross by serde's traits. `tests/embedding` holds them against the derives.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 use std::net::Ipv4Addr;
 
-use flcore::convert::{ConvertErrorKind, Serde};
+use flcore::convert::{ConvertErrorKind, MAX_NESTING, Serde};
 use flcore::term::Symbol;
 use flcore::{FromTerm, IntoTerm, Term};
 use serde::{Deserialize, Serialize};
@@ -114,7 +114,19 @@ fn messages_give_the_path() {
 
 #[test]
 fn the_limits_hold() {
+    #[derive(Deserialize)]
+    struct Queue(VecDeque<Queue>);
+
     on_small_stack(|| {
+        let queue =
+            |depth| (0..depth).fold(Term::nil(), |inner, _| Term::list([Term::app("Queue", [inner])]));
+        let deepest = Serde::<VecDeque<Queue>>::from_term(&queue(MAX_NESTING / 3));
+        assert!(deepest.is_ok_and(|Serde(queues)| queues[0].0.len() == 1));
+        assert_eq!(
+            refusal::<Serde<VecDeque<Queue>>>(queue(MAX_NESTING / 3 + 1)).kind(),
+            ConvertErrorKind::TooDeep
+        );
+
         let tree =
             (0..10_000).fold(Expr::Nil, |inner, _| Expr::Call { name: "f".into(), arguments: vec![inner] });
         let term = Serde(tree).to_term().unwrap();

@@ -4,7 +4,7 @@
 
 use std::any::type_name;
 use std::borrow::Cow;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::{Arc, LazyLock};
 
@@ -12,12 +12,13 @@ use std::sync::{Arc, LazyLock};
 pub(super) enum Kind {
     Array,
     Set,
+    Queue,
     Json,
     Other,
 }
 
 /// How the names of some generic types start, and their kinds. A pointer has that of its target.
-static STARTS: LazyLock<[(&str, Option<Kind>); 9]> = LazyLock::new(|| {
+static STARTS: LazyLock<[(&str, Option<Kind>); 10]> = LazyLock::new(|| {
     [
         (type_name::<&mut u8>(), None),
         (type_name::<&u8>(), None),
@@ -26,11 +27,24 @@ static STARTS: LazyLock<[(&str, Option<Kind>); 9]> = LazyLock::new(|| {
         (type_name::<Arc<u8>>(), None),
         (type_name::<Cow<'_, u8>>(), None),
         (type_name::<[u8; 1]>(), Some(Kind::Array)),
+        (type_name::<VecDeque<u8>>(), Some(Kind::Queue)),
         (type_name::<HashSet<u8>>(), Some(Kind::Set)),
         (type_name::<BTreeSet<u8>>(), Some(Kind::Set)),
     ]
-    .map(|(name, kind)| (name.split_once(type_name::<u8>()).map_or(name, |(start, _)| start), kind))
+    .map(|(name, kind)| (start(name), kind))
 });
+
+/// The name of a generic type up to its argument `u8`.
+fn start(name: &str) -> &str {
+    name.split_once(type_name::<u8>()).map_or(name, |(start, _)| start)
+}
+
+/// Whether this is the name of an `Rc` or an `Arc`, which serde reads as its target.
+pub(super) fn is_shared(name: &str) -> bool {
+    static STARTS: LazyLock<[&str; 2]> =
+        LazyLock::new(|| [type_name::<Rc<u8>>(), type_name::<Arc<u8>>()].map(start));
+    STARTS.iter().any(|start| name.starts_with(start))
+}
 
 impl Kind {
     /// `name` is from `type_name`.

@@ -6,8 +6,9 @@ use serde::Deserializer;
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
+use super::kinds::{Kind, is_shared};
 use crate::convert::json::{Json, finite};
-use crate::convert::limits::{Level, MAX_NESTING, with_room};
+use crate::convert::limits::{Level, MAX_NESTING, QUEUE_LEVELS, with_room};
 use crate::convert::lists::Items;
 use crate::convert::maps::{Entries, items_of};
 use crate::convert::{ConvertError, Fields, FromTerm};
@@ -20,7 +21,9 @@ type Read<T> = Result<T, ConvertError>;
 const UNTYPED_LEVELS: u16 = (MAX_NESTING / 128 - 1) as u16;
 
 pub(super) fn read<'de, S: DeserializeSeed<'de>>(seed: S, term: &Term) -> Read<S::Value> {
-    seed.deserialize(Reader { term, rust_type: type_name::<S::Value>() })
+    let rust_type = type_name::<S::Value>();
+    let _level = is_shared(rust_type).then(|| Level::reading(term, 1)).transpose()?;
+    seed.deserialize(Reader { term, rust_type })
 }
 
 #[derive(Clone, Copy)]
@@ -161,6 +164,9 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let items = match Collection::Set.contents(self.term) {
             Some(_) => items_of(self.term, Collection::Set, self.rust_type),
+            None if Kind::of(type_name::<V::Value>()) == Kind::Queue => {
+                Items::counting(QUEUE_LEVELS, self.term, self.rust_type)
+            }
             None => Items::of(self.term, self.rust_type),
         };
         self.items(items?, visitor)
