@@ -152,7 +152,21 @@ impl Spelling<'_> {
         true
     }
 
+    /// Passes over the modules before a name. A term knows its type by the last name.
+    const fn skip_modules(&mut self) {
+        let mut text = self.rest;
+        while let [first, rest @ ..] = text
+            && !matches!(first, b'<' | b'>' | b'(' | b')' | b'[' | b']' | b',')
+        {
+            if *first == b':' {
+                self.rest = rest;
+            }
+            text = rest;
+        }
+    }
+
     const fn shape(&mut self, shape: &Shape) -> bool {
+        self.skip_modules();
         match *shape {
             // The rules may have `extern type f32`.
             Shape::Named(name, [], _) => self.word(name) || (is_same(name, "f32") && self.word("f64")),
@@ -201,4 +215,15 @@ impl Part<'_> {
             Side::Rules => format!("{claim} in the rules, but not in Rust"),
         }
     }
+}
+
+#[test]
+fn modules_are_no_part_of_a_name() {
+    const ADDR: Shape = Shape::Named("Addr", &[], None);
+    let spells = |text: &str| {
+        let mut text = Spelling { rest: text.as_bytes(), generics: &[] };
+        text.shape(&Shape::Tuple(&[ADDR, Shape::List(&ADDR)])) && text.rest.is_empty()
+    };
+    assert!(spells("(Addr, [net::v4::Addr])") && spells("(net::Addr, [Addr])"));
+    assert!(!spells("(net::Port, [Addr])") && !spells("(Addr, net::Addr)"));
 }
