@@ -59,6 +59,11 @@ fn relations() {
 }
 
 #[test]
+fn library() {
+    assert_goals_hold("library");
+}
+
+#[test]
 fn large() {
     assert_goals_hold("large");
 }

@@ -7,6 +7,7 @@ mod declared;
 mod deep;
 mod examples;
 mod host_functions;
+mod library_types;
 mod modules;
 mod prepared;
 mod printing;

@@ -26,7 +26,7 @@ type Value = fn(i64) -> i64;
 
 /// Four times the size takes about four times the steps.
 #[track_caller]
-fn assert_linear(text: &str, size: i64, table: &[(&str, Value)]) {
+pub fn assert_linear(text: &str, size: i64, table: &[(&str, Value)]) {
     let program = parse(text);
     for &row in table {
         let [small, large] = runs(&program, row, size);
@@ -48,7 +48,7 @@ fn assert_flat_in(program: &Program, table: &[(&str, Value)]) {
 }
 
 #[track_caller]
-fn assert_flat(text: &str, table: &[(&str, Value)]) {
+pub fn assert_flat(text: &str, table: &[(&str, Value)]) {
     assert_flat_in(&parse(text), table);
 }
 

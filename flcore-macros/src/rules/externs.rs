@@ -15,7 +15,10 @@ const MAX_PARAMETERS: usize = 12;
 
 /// The arguments of a call of [`flcore::Builder::function`] for each.
 pub(super) fn implementations(rules: Rules<'_>, layout: &Layout<'_>) -> Result<Vec<TokenStream>> {
-    let external = rules.program.rules().functions.iter().filter(|function| function.attributes.external);
+    let external =
+        rules.program.rules().functions.iter().filter(|function| {
+            function.attributes.external && function.origin == flcore::types::Origin::Program
+        });
     all(external.map(|function| implementation(rules, layout, function)))
 }
 

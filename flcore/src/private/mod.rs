@@ -5,12 +5,14 @@ mod externs;
 mod files;
 mod hygiene;
 mod library;
+pub mod maps;
 pub mod native;
 mod programs;
 mod rows;
 mod searches;
 mod terms;
 
+pub use crate::front::check::library::{Listed, listing};
 pub use crate::front::check::{Alias, Annotations};
 pub use crate::ir::tree::outline::outline;
 pub use crate::ir::types::modules::split_path;

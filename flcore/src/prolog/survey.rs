@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::{Construct, Scheme, Simplifying, TranslateError, Translator};
 use crate::embed::Program;
 use crate::ir::flat::{Expr, Function, FunctionId, Literal, Pattern, Primitive};
+use crate::ir::types::Origin;
 use crate::source::{Diagnostics, Problem};
 
 /// The scheme for `goal`, and the functions that it reaches in order of first mention.
@@ -22,10 +23,11 @@ pub(super) fn survey(
             construct,
             function: (!is_goal).then(|| function.name.clone()),
         };
-        if function.attributes.external {
+        if function.attributes.external && function.origin == Origin::Program {
             return Err(refuse(Construct::Extern));
         }
-        if function.attributes.builtin.is_some() {
+        if function.attributes.builtin.is_some() || function.attributes.external || function.attributes.sealed
+        {
             return Err(refuse(Construct::Builtin));
         }
         let simplification = function.simplification.as_ref().filter(|_| simplifies);

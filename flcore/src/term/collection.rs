@@ -6,8 +6,10 @@ use super::{Symbol, Term, View};
 
 /// The owner of a constructor `from`, whose one argument is the list of the contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Collection {
+pub enum Collection {
+    /// Its list has pairs.
     Map,
+    /// Its list has keys.
     Set,
 }
 
@@ -21,7 +23,7 @@ impl Collection {
         [Self::Map, Self::Set].into_iter().find(|kind| symbol.owner() == Some(kind.name()))
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Map => "Map",
             Self::Set => "Set",
@@ -34,6 +36,20 @@ impl Collection {
             [Collection::Map, Collection::Set].map(|kind| Symbol::new("from").with_owner(kind.name()))
         });
         Term::app(&SYMBOLS[self as usize], [list])
+    }
+
+    /// The map of keys that are each followed by their value.
+    pub fn map_of(entries: impl IntoIterator<Item = Term>) -> Term {
+        let mut entries = entries.into_iter();
+        let pairs = std::iter::from_fn(|| Some(Term::tuple([entries.next()?, entries.next()?])));
+        Self::Map.term(Term::list(pairs))
+    }
+
+    /// The set of the keys of a map.
+    pub fn set_of(map: &Term) -> Term {
+        let cells =
+            std::iter::successors(Self::Map.contents(map).and_then(Term::as_cons), |cell| cell.1.as_cons());
+        Self::Set.term(Term::list(cells.filter_map(|cell| cell.0.arguments().first().cloned())))
     }
 
     /// The list in `term`, if that is of this kind.

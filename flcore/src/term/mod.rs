@@ -39,7 +39,7 @@
 //! ```
 
 pub(crate) mod bounds;
-mod collection;
+pub(crate) mod collection;
 mod compact;
 pub(crate) mod compare;
 mod display;

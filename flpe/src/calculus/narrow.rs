@@ -35,6 +35,7 @@ pub(crate) struct Narrower<'m> {
 /// Whether the body of `function` is all that there is to its rules, so that it can be changed.
 pub(crate) fn is_rewritable(function: &Function) -> bool {
     !function.attributes.external
+        && !function.attributes.sealed
         && function.attributes.builtin.is_none()
         && function.attributes.relation_mark().is_none()
         && function.simplification.is_none()
@@ -42,7 +43,14 @@ pub(crate) fn is_rewritable(function: &Function) -> bool {
 
 /// Whether a call of `function` can be replaced by its body.
 pub(crate) fn is_unfoldable(function: &Function) -> bool {
-    is_rewritable(function) && !function.attributes.strict
+    is_rewritable(function) && may_be_opened(function)
+}
+
+/// Whether nothing is lost if its rules take the place of a call. A `const` would be computed more than once.
+pub(crate) fn may_be_opened(function: &Function) -> bool {
+    let computes =
+        || function.body.descendants().any(|part| matches!(part, Expr::Call(..) | Expr::Apply(..)));
+    !(function.attributes.strict || function.attributes.sealed || function.attributes.constant && computes())
 }
 
 /// The name of the strict function or constructor with which the evaluation of `expr` starts, if it does.

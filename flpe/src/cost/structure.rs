@@ -4,6 +4,7 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
+use flcore::__private::maps::NODE;
 use flcore::flat::Comparison;
 
 use super::heap::{Cell, Depth, Node};
@@ -21,7 +22,7 @@ fn comparable(node: Node<'_>) -> Step<()> {
 }
 
 impl<'p> Search<'p> {
-    fn first_pair(&self, pairs: Cell) -> Option<(Cell, Cell, Cell)> {
+    pub fn first_pair(&self, pairs: Cell) -> Option<(Cell, Cell, Cell)> {
         let (left, rest) = self.heap.split(pairs)?;
         self.heap.split(rest).map(|(right, rest)| (left, right, rest))
     }
@@ -31,15 +32,25 @@ impl<'p> Search<'p> {
         values.into_iter().try_for_each(comparable)?;
         match values {
             [Node::Literal(left), Node::Literal(right)] => Ok(left.compare(right)),
-            [Node::Construct(left, lefts), Node::Construct(right, rights)] => {
+            [Node::Construct(NODE, _), Node::Construct(NODE, _)] => {
+                let lists = [self.entry_list(values[0])?, self.entry_list(values[1])?];
+                *pairs = self.heap.prepend(&lists, *pairs);
+                Ok(Ordering::Equal)
+            }
+            [Node::Construct(left, _), Node::Construct(right, _)] => {
                 if left == right {
-                    for pair in self.heap.items(lefts).into_iter().zip(self.heap.items(rights)).rev() {
-                        *pairs = self.heap.prepend(&[pair.0, pair.1], *pairs);
-                    }
+                    self.descend_fields(values, pairs);
                 }
                 Ok(left.cmp(&right))
             }
             _ => unreachable!("a checked program compares values of one type"),
+        }
+    }
+
+    fn descend_fields(&mut self, values: [Node<'p>; 2], pairs: &mut Cell) {
+        let [Node::Construct(_, lefts), Node::Construct(_, rights)] = values else { return };
+        for pair in self.heap.items(lefts).into_iter().zip(self.heap.items(rights)).rev() {
+            *pairs = self.heap.prepend(&[pair.0, pair.1], *pairs);
         }
     }
 
@@ -69,7 +80,10 @@ impl<'p> Search<'p> {
                     (false, Node::Construct(constructor, fields)) => {
                         let fields = self.variables(self.heap.items(fields).len());
                         self.bind(variable, Node::Construct(constructor, fields));
-                        return Ok(Node::Unify(pairs));
+                        // Field by field, even in a map.
+                        let sides =
+                            [left, right].map(|side| self.heap.resolve(side)).map(|side| self.heap.get(side));
+                        self.descend_fields(sides, &mut rest);
                     }
                     _ => self.bind(variable, value),
                 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use flcore::__private::maps::{Collection, EMPTY, NODE, SET};
 use flcore::Term;
 use flcore::flat::Literal;
 use flcore::term::{Symbol, Var, View};
@@ -45,6 +46,18 @@ impl<'p> Terms<'p> {
                 continue;
             }
             let term = match heap.get(cell) {
+                map @ Node::Construct(EMPTY | NODE, _) => {
+                    let entries = heap.entries(map).unwrap_or_default();
+                    if !has_fields {
+                        pending.push((cell, true));
+                        pending.extend(entries.into_iter().rev().map(|entry| (entry, false)));
+                        continue;
+                    }
+                    Collection::map_of(entries.into_iter().map(|entry| done[&heap.resolve(entry)].clone()))
+                }
+                Node::Construct(SET, fields) if has_fields => {
+                    Collection::set_of(&done[&heap.resolve(heap.items(fields)[0])])
+                }
                 Node::Construct(_, fields) if !has_fields => {
                     pending.push((cell, true));
                     pending.extend(heap.items(fields).into_iter().rev().map(|field| (field, false)));
@@ -84,6 +97,24 @@ impl<'p> Terms<'p> {
                 View::Var(variable) => Node::Forward(
                     *variables.entry(variable).or_insert_with(|| heap.add(Node::Variable(Cell::END))),
                 ),
+                View::App(symbol, [list]) if let Some(kind) = Collection::of(symbol) => {
+                    let (unit, mut entries) =
+                        (heap.add(Node::Construct(ConstructorId::TUPLE, Cell::END)), Vec::new());
+                    for (item, _) in std::iter::successors(list.as_cons(), |cell| cell.1.as_cons()) {
+                        for part in if kind == Collection::Map {
+                            item.arguments()
+                        } else {
+                            std::slice::from_ref(item)
+                        } {
+                            entries.push(heap.add(Node::Nothing));
+                            pending.push((entries[entries.len() - 1], part));
+                        }
+                        entries.extend((kind == Collection::Set).then_some(unit));
+                    }
+                    let map = heap.map(&entries);
+                    let field = heap.add(map);
+                    if kind == Collection::Map { map } else { Node::Construct(SET, heap.list(&[field])) }
+                }
                 View::App(symbol, arguments) => {
                     let fields: Vec<Cell> = arguments.iter().map(|_| heap.add(Node::Nothing)).collect();
                     pending.extend(fields.iter().copied().zip(arguments));

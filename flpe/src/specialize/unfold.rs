@@ -242,7 +242,7 @@ impl<'a, 'p> Unfolder<'a, 'p> {
         let function = &self.templates.module.functions[callee.index()];
         if let Some(builtin) = function.attributes.builtin {
             return self.arithmetic(id, builtin);
-        } else if function.attributes.external || function.attributes.strict {
+        } else if function.attributes.external || !crate::calculus::narrow::may_be_opened(function) {
             return Err(Stop::Blocked(id));
         }
         self.tick(id)?;

@@ -3,7 +3,7 @@
 //! [Tidying](super::tidy) puts the closure in place of the call, and the closures among the arguments into
 //! it, so that a pipeline becomes one closure, which can then be [specialized](super::specialize) for.
 
-use super::is_within;
+use super::{is_within, library};
 use crate::ir::flat::{self, Expr, FunctionId, VarId};
 
 /// The most nodes in such a function.
@@ -14,12 +14,10 @@ const LONGEST_CHAIN: usize = 4;
 
 /// The function, if it is a closure, or a call of such a function on variables.
 pub(super) fn builder(module: &flat::Module, id: FunctionId) -> Option<&flat::Function> {
-    let mut function = module.functions.get(id.index())?;
+    let first = library::transparent(module, id)?;
+    let mut function = first;
     for _ in 0..LONGEST_CHAIN {
-        let is_plain = !function.attributes.strict && function.simplification.is_none();
-        if !is_plain
-            || !matches!(function.body, Expr::Lambda(..) | Expr::Call(..))
-            || !is_within(&function.body, LARGEST)
+        if !matches!(function.body, Expr::Lambda(..) | Expr::Call(..)) || !is_within(&function.body, LARGEST)
         {
             return None;
         }
@@ -30,10 +28,10 @@ pub(super) fn builder(module: &flat::Module, id: FunctionId) -> Option<&flat::Fu
                 return None;
             }
             Expr::Call(next, arguments) if arguments.iter().all(|one| matches!(one, Expr::Var(_))) => {
-                function = &module.functions[next.index()]
+                function = library::transparent(module, *next)?
             }
             Expr::Call(..) => return None,
-            _ => return Some(&module.functions[id.index()]),
+            _ => return Some(first),
         }
     }
     None

@@ -109,7 +109,8 @@ impl<'a> Analysis<'a> {
     /// Analyses definitions that are numbered on from those with `known` summaries.
     pub fn new(known: &'a [Summary], definitions: &[Definition]) -> Result<Self, TooLarge> {
         let assume = |definition: &Definition| {
-            let is_strict = definition.is_strict || !matches!(definition.kind, Kind::Simplified { .. });
+            let is_strict = definition.is_strict
+                || !matches!(definition.kind, Kind::Simplified { .. } | Kind::Routine(_));
             let arity = definition.parameters.len();
             let first = if let Kind::Builtin(_) = definition.kind { 0..arity } else { 0..0 };
             Summary { first: first.collect(), strict: vec![is_strict; arity] }
@@ -124,7 +125,8 @@ impl<'a> Analysis<'a> {
         for (rank, &caller) in order.iter().enumerate() {
             callees[caller].iter().for_each(|&callee| callers[callee].push(rank));
         }
-        let mut due: BTreeSet<usize> = (0..order.len()).collect();
+        let mut due: BTreeSet<usize> =
+            (0..order.len()).filter(|&rank| definitions[order[rank]].is_used()).collect();
         while let Some(rank) = due.pop_first() {
             let index = order[rank];
             if budget::transient(|| analysis.revise(index, &definitions[index])) {

@@ -146,6 +146,17 @@ pub(super) fn definition(
                 Destination::Return,
             ),
             Kind::Tabled(function) => emitter.tabled(*function, &definition.parameters, &definition.body),
+            Kind::Constant => emitter.named_constant(&definition.body),
+            Kind::Routine(routine) => emitter.call(
+                *routine,
+                (0..definition.parameters.len() as Slot).collect(),
+                Destination::Return,
+            ),
+            Kind::Shortcut(routine) => {
+                emitter.shortcut(*routine, definition.parameters.len());
+                emitter.emit(&definition.body, Destination::Return);
+            }
+            Kind::Unused => {}
             Kind::Builtin(operator) => {
                 let b = definition.parameters.len() as Slot - 1;
                 emitter.op(Op::Builtin { operator: *operator, dst: 0, a: 0, b, guess: 0 });

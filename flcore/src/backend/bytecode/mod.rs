@@ -14,6 +14,7 @@ mod delay;
 mod demand;
 mod emit;
 mod guards;
+mod library;
 mod merge;
 mod operands;
 mod reach;
@@ -23,7 +24,7 @@ mod specialize;
 mod text;
 mod tidy;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use self::assemble::Assembler;
 use self::demand::{Mode, Summary};
@@ -47,13 +48,24 @@ pub(crate) enum Bodies {
     Kept,
     /// The module serves only to compile goals afterwards, so its large bodies need not be copied.
     Taken,
+    /// They are kept, and the code serves any program, so it numbers no constants.
+    Shared,
 }
 
 /// A compiled program.
 #[derive(Debug)]
 pub(crate) struct Compiled {
     pub segment: Arc<Segment>,
-    /// Indexed by [`FunctionId`]; specialized copies follow the module's own functions.
+    callees: Callees,
+    /// For each function, whether it is one of the library that has no code here.
+    unused: Vec<bool>,
+    /// With those filled in, for each group of the library.
+    completed: [OnceLock<Callees>; 2],
+}
+
+/// What a caller has to know. It is indexed by [`FunctionId`]; specialized copies follow the module's own functions.
+#[derive(Clone, Debug, Default)]
+struct Callees {
     entries: Vec<Pc>,
     summaries: Vec<Summary>,
     searching: Vec<bool>,
@@ -82,12 +94,28 @@ enum Kind {
     Stored(FunctionId),
     Tabled(FunctionId),
     Given(u32),
-    Simplified { tests: Vec<Expr>, covers: bool },
+    Constant,
+    /// A routine takes its place.
+    Routine(Pc),
+    /// A routine gets the first try.
+    Shortcut(Pc),
+    /// One of the library that gets no code.
+    Unused,
+    Simplified {
+        tests: Vec<Expr>,
+        covers: bool,
+    },
 }
 
 impl Definition {
     fn of(function: &flat::Function, body: Expr, id: Option<FunctionId>) -> Self {
         let kind = match (&function.simplification, id) {
+            _ if let Some(kind) = library::kind(function) => kind,
+            _ if function.attributes.constant
+                && constant::image(&body, &mut Default::default()).is_none() =>
+            {
+                Kind::Constant
+            }
             _ if let Some(position) = function.attributes.given => Kind::Given(position),
             (_, Some(id)) if function.attributes.external => Kind::Extern(id),
             (_, Some(id)) if function.attributes.stored => Kind::Stored(id),
@@ -112,6 +140,23 @@ impl Definition {
         }
     }
 
+    fn unused() -> Self {
+        let (parameters, settled) = Default::default();
+        Self {
+            name: None,
+            parameters,
+            variables: 0,
+            body: Expr::Fail,
+            kind: Kind::Unused,
+            is_strict: false,
+            settled,
+        }
+    }
+
+    fn is_used(&self) -> bool {
+        !matches!(self.kind, Kind::Unused)
+    }
+
     fn within_budget(&self) -> Result<(), TooLarge> {
         if budget::is_overdrawn() { Err(TooLarge(self.name.clone())) } else { Ok(()) }
     }
@@ -125,7 +170,14 @@ impl Definition {
 
 impl Compiled {
     pub fn new(module: &mut flat::Module, bodies: Bodies) -> Result<Self, TooLarge> {
+        let unused = library::unused(module);
         let define = |(index, function): (usize, &mut flat::Function)| {
+            if unused[index] {
+                return Definition::unused();
+            } else if function.attributes.deferred {
+                let function = crate::front::check::library::flat(FunctionId::new(index));
+                return Definition::of(function, function.body.clone(), Some(FunctionId::new(index)));
+            }
             let is_taken = bodies == Bodies::Taken && !is_within(&function.body, LARGEST_CALLEE);
             let is_given = function.attributes.given.is_some();
             let mut hide =
@@ -141,7 +193,10 @@ impl Compiled {
             Definition::of(function, body, Some(FunctionId::new(index)))
         };
         let definitions = module.functions.iter_mut().enumerate().map(define).collect();
-        compile(module, None, definitions)
+        let caches = bodies != Bodies::Shared;
+        let (segment, callees) =
+            compile(module, &Callees::default(), Segment::new(None, None), definitions, caches)?;
+        Ok(Self { segment, callees, unused, completed: Default::default() })
     }
 
     /// `native` must have been generated from the same rules.
@@ -152,38 +207,40 @@ impl Compiled {
     }
 
     pub fn entry(&self, function: FunctionId) -> Pc {
-        self.entries[function.index()]
+        self.callees.entries[function.index()]
     }
 
     /// The code of a goal over `module`, from which this was compiled, and its entry.
     pub fn goal(&self, module: &flat::Module, goal: &flat::Function) -> Result<(Arc<Segment>, Pc), TooLarge> {
-        let compiled = compile(module, Some(self), vec![Definition::of(goal, goal.body.clone(), None)])?;
-        Ok((compiled.segment, compiled.entries[0]))
+        let (known, shared) = self.callees_for(goal);
+        let segment = Segment::new(Some(self.segment.clone()), shared.map(|shared| shared.segment.clone()));
+        let (segment, own) =
+            compile(module, known, segment, vec![Definition::of(goal, goal.body.clone(), None)], true)?;
+        Ok((segment, own.entries[0]))
     }
 }
 
-/// Compiles definitions that are numbered on from those of `parent`.
+/// Compiles definitions that are numbered on from the `known` ones into an empty segment.
 fn compile(
     module: &flat::Module,
-    parent: Option<&Compiled>,
+    known: &Callees,
+    segment: Segment,
     definitions: Vec<Definition>,
-) -> Result<Compiled, TooLarge> {
-    let (known_entries, known_summaries) =
-        parent.map_or((&[][..], &[][..]), |parent| (&parent.entries, &parent.summaries));
-    let mut searching = Searching::new(parent.map_or(&[], |parent| &parent.searching), &definitions);
-    let simplifying = reach::simplifying(parent.map_or(&[], |parent| &parent.simplifying), &definitions);
-    let definitions = tidy::all(module, &mut searching, known_entries.len(), definitions)?;
-    let analysis = demand::Analysis::new(known_summaries, &definitions)?;
-    let mut assembler =
-        Assembler::new(parent.map(|parent| parent.segment.clone()), known_entries, definitions.len());
-    for (index, definition) in definitions.iter().enumerate() {
+    caches_constants: bool,
+) -> Result<(Arc<Segment>, Callees), TooLarge> {
+    let mut searching = Searching::new(&known.searching, &definitions);
+    let simplifying = reach::simplifying(&known.simplifying, &definitions);
+    let definitions = tidy::all(module, &mut searching, known.entries.len(), definitions)?;
+    let analysis = demand::Analysis::new(&known.summaries, &definitions)?;
+    let mut assembler = Assembler::new(segment, &known.entries, definitions.len(), caches_constants);
+    for (index, definition) in definitions.iter().enumerate().filter(|(_, definition)| definition.is_used()) {
         emit::definition(&mut assembler, module, &analysis, &searching, index, definition)
             .ok_or_else(|| TooLarge(definition.name.clone()))?;
     }
     let (mut segment, entries) = assembler.link();
     segment.simplifies = simplifying.contains(&true);
     let (summaries, searching) = (analysis.into_summaries(), searching.into_own());
-    Ok(Compiled { segment: Arc::new(segment), entries, summaries, searching, simplifying })
+    Ok((Arc::new(segment), Callees { entries, summaries, searching, simplifying }))
 }
 
 /// The definition that `expr` calls, counted from `first`.
@@ -196,7 +253,7 @@ fn calculation<'a>(module: &flat::Module, expr: &'a Expr) -> Option<(Builtin, &'
     match expr {
         Expr::Primitive(operator, operands) => Some((operator.builtin()?, &operands[..])),
         Expr::Call(function, arguments) => {
-            Some((module.functions.get(function.index())?.attributes.builtin?, arguments))
+            Some((library::function(module, *function)?.attributes.builtin?, arguments))
         }
         _ => None,
     }

@@ -58,7 +58,7 @@ impl<'a> Searching<'a> {
         let so_far = Self { known, own: Vec::new() };
         let searches = |definition: &Definition| {
             matches!(definition.kind, Kind::Simplified { .. } | Kind::Stored(_) | Kind::Tabled(_))
-                || so_far.is_in(&definition.body)
+                || so_far.is_in(&definition.body) && !matches!(definition.kind, Kind::Constant)
         };
         Self { known, own: spread(definitions, |expr| called(expr, known.len()), searches) }
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::builders::has_operators;
 use super::reach::Searching;
-use super::{Definition, Kind, is_within};
+use super::{Definition, Kind, is_within, library};
 use crate::ir::flat::{self, Case, Expr, FunctionId, Pattern, VarId};
 use crate::ir::types::MAX_ARITY;
 use crate::source::budget;
@@ -56,8 +56,12 @@ impl<'m> Specializer<'m> {
         name: Option<Arc<str>>,
         searching: &mut Searching,
     ) -> Expr {
-        let Some(position) = self.position(id, &arguments) else { return Expr::Call(id, arguments) };
-        let function = &self.module.functions[id.index()];
+        let position = self.position(id, &arguments);
+        let Some((position, function)) =
+            position.and_then(|position| Some((position, library::function(self.module, id)?)))
+        else {
+            return Expr::Call(id, arguments);
+        };
         let mut closure = arguments.remove(position);
         let captured = closure.free_variables();
         arguments.extend(captured.iter().copied().map(Expr::Var));
@@ -88,15 +92,12 @@ impl<'m> Specializer<'m> {
 
     /// The position of a known function that the callee passes on to itself unchanged.
     pub fn position(&self, id: FunctionId, arguments: &[Expr]) -> Option<usize> {
-        let function = self.module.functions.get(id.index())?;
         let position =
             arguments.iter().position(|argument| matches!(argument, Expr::Lambda(..) | Expr::Function(_)))?;
+        let function = library::transparent(self.module, id)?;
         let parameter = Expr::Var(VarId::new(position));
         let is_static = |expr: &Expr| !matches!(expr, Expr::Call(callee, passed) if *callee == id && passed[position] != parameter);
         let fits = self.generation < GENERATIONS
-            && function.simplification.is_none()
-            && !function.attributes.external
-            && !function.attributes.strict
             && arguments.len() + LARGEST <= MAX_ARITY
             && is_within(&arguments[position], LARGEST)
             && is_within(&function.body, LARGEST)

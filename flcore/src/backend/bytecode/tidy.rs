@@ -11,7 +11,7 @@ use super::delay::is_value;
 use super::demand::Mode;
 use super::reach::Searching;
 use super::specialize::{Numbering, Specializer, bytes};
-use super::{Definition, Kind, TooLarge, guards, is_within, selection};
+use super::{Definition, Kind, TooLarge, guards, is_within, library, selection};
 use crate::ir::flat::{self, Arm, Case, Expr, FunctionId, Pattern, Primitive, VarId};
 use crate::ir::types::ConstructorId;
 use crate::source::budget;
@@ -35,6 +35,10 @@ pub(super) fn all(
     let mut specializer = Specializer::new(module, first, definitions);
     let mut done = Vec::new();
     while let Some(definition) = specializer.next() {
+        if !definition.is_used() {
+            done.push(definition);
+            continue;
+        }
         let mut tidy = Tidy {
             module,
             searches: searching.is_in(&definition.body),
@@ -289,7 +293,8 @@ impl Tidy<'_, '_, '_> {
             }
             function => match (self.rewrite(function), self.rewrite_all(arguments)) {
                 (Expr::Function(function), arguments)
-                    if self.module.functions[function.index()].arity() == arguments.len() =>
+                    if library::function(self.module, function)
+                        .is_some_and(|callee| callee.arity() == arguments.len()) =>
                 {
                     self.call(function, arguments)
                 }

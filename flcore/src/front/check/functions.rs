@@ -86,26 +86,35 @@ pub(super) fn describe<'a>(
     functions.map(|(id, parts)| describe_one(checked, id, &parts, report)).collect()
 }
 
-/// Adds the named rows of the table of built-ins.
-pub(super) fn declare_builtins(checked: &mut Checked) {
+/// What a program has in place of a function of the [library](crate::front::check::library).
+pub(super) fn stub(name: std::sync::Arc<str>) -> Function {
+    Function {
+        name,
+        signature: Signature { generics: Vec::new(), parameters: Vec::new(), result: Type::Bool },
+        attributes: Attributes { deferred: true, ..Attributes::default() },
+        rules: Vec::new(),
+        columns: Vec::new(),
+        origin: Origin::Prelude,
+        span: Span { source: Span::PRELUDE, start: 0, end: 0 },
+    }
+}
+
+/// Adds the rows of the table of built-ins that casts and operators stand for. The library's text declares the others.
+pub(super) fn declare_operators(checked: &mut Checked) {
     let type_of = |scalar: &Scalar| match scalar {
         Scalar::Int => Type::Int,
         Scalar::Float => Type::Float,
         Scalar::Char => Type::Char,
         Scalar::Bool => Type::Bool,
     };
-    for builtin in Builtin::named() {
+    for builtin in Builtin::named().filter(|row| row.name().contains("::")) {
         let parameters = builtin.parameters().iter().map(type_of).collect();
         let id = FunctionId::new(checked.module.functions.len());
         checked.scope.add_function(ModuleId::PRELUDE, &builtin.name().into(), id, true);
         checked.module.functions.push(Function {
-            name: builtin.name().into(),
             signature: Signature { generics: Vec::new(), parameters, result: type_of(&builtin.result()) },
             attributes: Attributes { builtin: Some(builtin), ..Attributes::default() },
-            rules: Vec::new(),
-            columns: Vec::new(),
-            origin: Origin::Prelude,
-            span: Span { source: Span::PRELUDE, start: 0, end: 0 },
+            ..stub(builtin.name().into())
         });
     }
 }

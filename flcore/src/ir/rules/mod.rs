@@ -79,6 +79,10 @@ pub struct Attributes {
     pub(crate) given: Option<u32>,
     /// `const`: it has no parameters, and its name alone calls it.
     pub constant: bool,
+    /// It is a function of the library whose rules name what no program may, so a transformation must keep its calls.
+    pub sealed: bool,
+    /// It is only the name of a function of the library. No public module has such a stub.
+    pub(crate) deferred: bool,
 }
 
 /// Which answers a tabled function keeps.

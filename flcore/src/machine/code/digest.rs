@@ -46,9 +46,8 @@ impl Segment {
 
     /// How many segments up an instruction is, and its number there.
     fn place(&self, pc: Pc) -> (u8, u32) {
-        let segments = std::iter::successors(Some(self), |segment| segment.parent.as_deref());
         let ranges =
-            segments.map(|segment| Pc::range(&segment.instructions)).chain([routines::code().range()]);
+            self.reached().map(|segment| Pc::range(&segment.instructions)).chain([routines::code().range()]);
         let found = (0..).zip(ranges).find(|(_, range)| range.contains(&pc));
         found.map_or((u8::MAX, 0), |(level, range)| (level, pc.number(range.start) as u32))
     }

@@ -62,7 +62,25 @@ enum State {
     Failed(Contained<RuntimeError>),
 }
 
+/// What a stream has found in one turn.
+pub(in crate::machine) struct Turn<'a> {
+    /// Values that come before `value`.
+    pub batch: &'a [Detached],
+    pub value: &'a Detached,
+    pub rest: &'a Arc<Stream>,
+}
+
 impl Stream {
+    pub(in crate::machine) fn of(search: Box<Machine>) -> Arc<Self> {
+        Self::new(State::Search(search))
+    }
+
+    /// What `look` makes of its first values, if those have been found.
+    pub(in crate::machine) fn look<T>(&self, look: impl FnOnce(Turn<'_>) -> T) -> Option<T> {
+        let State::Item { batch, value, rest, .. } = &*self.state() else { return None };
+        Some(look(Turn { batch, value, rest }))
+    }
+
     fn new(state: State) -> Arc<Self> {
         Arc::new(Self(Mutex::new(state)))
     }
@@ -295,7 +313,7 @@ impl Machine {
     }
 
     pub(in crate::machine) fn add_search(&mut self, inner: Box<Self>) -> Word {
-        self.add_stream(Stream::new(State::Search(inner)))
+        self.add_stream(Stream::of(inner))
     }
 
     /// Has an inner search that gives no values run to its end. The current instruction runs again until it has.
@@ -309,7 +327,7 @@ impl Machine {
         Err(self.report(event))
     }
 
-    fn add_stream(&mut self, stream: Arc<Stream>) -> Word {
+    pub(in crate::machine) fn add_stream(&mut self, stream: Arc<Stream>) -> Word {
         let word = self.hosts.add(HostValue::Stream(stream));
         self.audit_due |= self.hosts.needs_sweep();
         word
@@ -338,24 +356,42 @@ impl Machine {
                 None => State::End,
             };
         }
-        match &*state {
+        drop(state);
+        let list = self.with_turn(&stream, |machine, turn| {
+            let Some(Turn { batch, value, rest }) = turn else { return Ok(Word::NIL) };
+            machine.afford_heap(value.image.words.len())?;
+            machine.fuel -= value.image.words.len() as i64 / 16;
+            let (head, rest) = (machine.unpack(value), machine.add_stream(rest.clone()));
+            let tail = machine.heap.put(Word::REFERENCE, [routines::code().pull.to_thunk(), rest]);
+            let list = machine.heap.cons(head, tail);
+            Ok(batch.iter().rfold(list, |list, value| {
+                let head = machine.unpack(value);
+                machine.heap.cons(head, list)
+            }))
+        })?;
+        self.leave(list)
+    }
+
+    /// Has a search run now if that cannot be seen, even for a speculation. That suits one which many thunks will need.
+    pub(in crate::machine) fn compute_early(&mut self, stream: &Arc<Stream>) -> Step {
+        let is_due =
+            matches!(*stream.state(), State::Search(_)) && !self.may_call_host() && !self.is_unasked();
+        if is_due { Err(self.report(Event::Needs(stream.clone()))) } else { Ok(()) }
+    }
+
+    /// Has `take` look at the first values of a stream, or at its end. The current instruction runs again until it can.
+    pub(in crate::machine) fn with_turn(
+        &mut self,
+        stream: &Arc<Stream>,
+        take: impl FnOnce(&mut Self, Option<Turn<'_>>) -> Step<Word>,
+    ) -> Step<Word> {
+        match &*stream.state() {
             State::Search(_) | State::Running => {
                 self.defer_if_early()?;
                 Err(self.report(Event::Needs(stream.clone())))
             }
-            State::Item { batch, value, rest, .. } => {
-                self.afford_heap(value.image.words.len())?;
-                self.fuel -= value.image.words.len() as i64 / 16;
-                let (head, rest) = (self.unpack(value), self.add_stream(rest.clone()));
-                let tail = self.heap.put(Word::REFERENCE, [routines::code().pull.to_thunk(), rest]);
-                let mut list = self.heap.cons(head, tail);
-                for value in batch.iter().rev() {
-                    let head = self.unpack(value);
-                    list = self.heap.cons(head, list);
-                }
-                self.leave(list)
-            }
-            State::End | State::Host(_) => self.leave(Word::NIL),
+            State::Item { batch, value, rest, .. } => take(self, Some(Turn { batch, value, rest })),
+            State::End | State::Host(_) => take(self, None),
             State::Suspended => {
                 let never = self.heap.variable();
                 Err(self.wait_for(never))

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use super::value::{Node, Nodes, Value};
 use super::{Relating, relating};
 use crate::machine::code::routines;
+use crate::machine::library::maps;
 use crate::machine::memory::heap::Heap;
 use crate::machine::memory::word::{Kind, Word};
 use crate::machine::{Machine, Step};
@@ -37,6 +38,9 @@ pub(super) fn bundle(heap: &mut Heap, words: &[Word]) -> Word {
 }
 
 pub(super) fn construct(heap: &mut Heap, shape: Word, fields: &[Word]) -> Word {
+    if shape == maps::NODE {
+        return maps::build(fields, &mut |node| heap.put(maps::NODE, node));
+    }
     let address = heap.allocate(fields.len());
     fields.iter().enumerate().for_each(|(index, &field)| heap[address + index] = field);
     shape.at(address)
@@ -124,6 +128,13 @@ impl Machine {
     ) -> Option<std::cmp::Ordering> {
         let (a, b) = (self.interned(a)?, self.interned(b)?);
         self.relating.as_ref().map(|relating| if is_equality { a.0.cmp(&b.0) } else { relating.order(a, b) })
+    }
+
+    /// Adds the characters of a resolved word, if it is an interned thunk.
+    pub(in crate::machine) fn add_interned_text(&self, word: Word, text: &mut String) {
+        if let (Some(value), Some(relating)) = (self.interned(word), &self.relating) {
+            text.extend(relating.shared.access().pieces(value));
+        }
     }
 
     /// The term for an interned thunk.

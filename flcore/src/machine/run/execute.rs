@@ -91,6 +91,16 @@ impl Machine {
                 Runtime::NextGiven => self.next_given(),
                 Runtime::MatchGiven => self.match_given(),
                 Runtime::UnfoldGiven => self.unfold_given(),
+                Runtime::Shortcut { shortcut, may_retry } => self.shortcut(shortcut, may_retry),
+                Runtime::Text(function) => self.text_function(function),
+                Runtime::BeginMatch => self.begin_match(),
+                Runtime::Match => self.match_lazily(),
+                Runtime::EndMatch => self.end_match(),
+                Runtime::Loan => self.look_into_loan(),
+                Runtime::Constant => self.named_constant(),
+                Runtime::Piece { is_item } => self.make_piece(is_item),
+                Runtime::JoinPieces => self.join_pieces(),
+                Runtime::LoadPart => self.load_next_part(),
             },
             ref op => unreachable!("the inner loop handles all of {op:?}"),
         }
@@ -109,11 +119,17 @@ impl Machine {
             self.constants.resize(cache + 1, Word::ZERO);
         }
         if self.constants[cache] == Word::ZERO {
-            self.constants[cache] = self.load(image, &[]);
-            self.heap.kept = self.heap.top;
-            self.set_fence();
+            let constant = self.load(image, &[]);
+            self.keep_constant(cache, constant);
         }
         self.constants[cache]
+    }
+
+    /// Has backtracking leave what has just been put into the heap.
+    pub(in crate::machine) fn keep_constant(&mut self, number: usize, constant: Word) {
+        self.constants[number] = constant;
+        self.heap.kept = self.heap.top;
+        self.set_fence();
     }
 
     fn pack(&mut self, dst: Slot, shape: Word, header: Option<Word>, args: &[Slot]) -> Step {

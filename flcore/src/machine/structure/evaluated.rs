@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 
 use super::{Fields, NODES_PER_STEP};
 use crate::machine::Machine;
+use crate::machine::library::maps;
 use crate::machine::memory::heap::{Heap, TrailEntry};
 use crate::machine::memory::known::{Known, LONG_WALK};
 use crate::machine::memory::word::{Kind, Word, tag};
@@ -36,6 +37,9 @@ pub(in crate::machine) fn glance_at_fields(heap: &Words, a: Word, b: Word) -> Gl
         }
         word
     };
+    if maps::is_node(a) {
+        return Glance::Unclear;
+    }
     let mut so_far = Glance::Equal;
     for index in 0..a.arity() {
         let (left, right) = (peek(a.address() + index), peek(b.address() + index));
@@ -77,6 +81,8 @@ pub(in crate::machine) fn order_flat(heap: &Words, mut a: Word, mut b: Word) -> 
             return by_value(a, b);
         } else if a.shape() != b.shape() || a.arity() == 0 {
             return Some(a.shape().cmp(&b.shape()));
+        } else if maps::is_node(a) {
+            break;
         }
         let (mut left, mut right) = (a.address(), b.address());
         for _ in 1..a.arity() {
@@ -185,6 +191,9 @@ impl Machine {
                             (a, b, nodes) = (words[a.address()], words[b.address()], nodes + 1);
                         }
                         continue;
+                    }
+                    if maps::is_node(a) {
+                        break Flat::Stopped;
                     }
                     rest = Fields { left: a.address(), right: b.address(), count: a.arity() };
                 } else if a != b || !a.is_atom() {

@@ -41,7 +41,7 @@ impl Specification {
     fn compile(translation: super::Translation) -> Result<Self, Diagnostics> {
         let super::Translation { module, goals, depth, notes, sources } = translation;
         let compiled = overdraft::within(Limits::default(), Span::NOWHERE, || {
-            let flat = flat::lower(&module, depth, &BTreeMap::new())?;
+            let flat = flat::lower(&module, depth, &BTreeMap::new(), crate::front::check::library::flat)?;
             let runnable = Runnable::new(&module, flat, Bodies::Kept, &HashMap::new())?;
             let queries = goals
                 .iter()

@@ -133,6 +133,14 @@ impl<'a> Stepper<'a, '_> {
         if let Some(builtin) = function.attributes.builtin {
             return Node::Builtin(builtin, arguments.to_vec());
         }
+        if function.attributes.external {
+            return Node::Unspecified;
+        } else if &*function.name == "Pattern::fit" {
+            let made = self.branch.add(Node::Apply(arguments[0], Vec::new()));
+            let [result, pattern] =
+                [0, 1].map(|field| self.branch.add(Node::Field(made, ConstructorId::TUPLE, field)));
+            return Node::Fit(vec![(pattern, arguments[1])], result);
+        }
         let row = |rule: &'a Rule| Row {
             is_rigid: function.attributes.rigid,
             ..Row::new(&rule.patterns, arguments, Env::default(), Right::Rule(rule))

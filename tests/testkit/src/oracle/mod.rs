@@ -10,6 +10,7 @@ mod primitive;
 mod search;
 mod step;
 
+use flcore::__private::maps::{self, Collection};
 use flcore::rules::Module;
 use flcore::term::{Symbol, Var};
 use flcore::types::ConstructorId;
@@ -123,7 +124,19 @@ impl<'a> Reader<'a> {
             Node::Data(graph::Head::Char(value), _) => Term::char(*value),
             Node::Data(graph::Head::Constructor(constructor), fields) => {
                 let fields = fields.iter().map(|&field| self.term(branch, field, holes, fuel, depth + 1));
-                Term::app(self.symbol(*constructor), fields.collect::<Result<Vec<_>, _>>()?)
+                let fields = fields.collect::<Result<Vec<_>, _>>()?;
+                let entries = |map: &Term| {
+                    let cells = std::iter::successors(map.arguments()[0].as_cons(), |cell| cell.1.as_cons());
+                    Vec::from_iter(cells.flat_map(|cell| cell.0.arguments().to_vec()))
+                };
+                match (*constructor, &fields[..]) {
+                    (maps::EMPTY, _) => Collection::map_of([]),
+                    (maps::NODE, [left, key, value, right, _]) => Collection::map_of(
+                        [entries(left), vec![key.clone(), value.clone()], entries(right)].concat(),
+                    ),
+                    (maps::SET, [map]) => Collection::set_of(map),
+                    _ => Term::app(self.symbol(*constructor), fields),
+                }
             }
             _ => Term::function(),
         })

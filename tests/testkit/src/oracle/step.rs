@@ -90,6 +90,8 @@ impl<'a> Stepper<'a, '_> {
             Node::Builtin(builtin, operands) => self.builtin(builtin, &operands),
             Node::Compare(operator, pairs) => self.compare(operator, pairs),
             Node::Unify(pairs) => self.unify(pairs),
+            Node::Fit(pairs, result) => self.fit(pairs, result),
+            Node::Unspecified => Err(Stop::Unspecified),
             Node::Both(left, right) => self.both(left, right),
             Node::Forked(left, right) => self.forked(left, right),
             Node::After(first, result) => self.evaluate(first).map(|_| Node::Link(result)),

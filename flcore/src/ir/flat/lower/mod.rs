@@ -29,16 +29,22 @@ const ARM_BYTES: usize = 2 * size_of::<Arm>();
 const VARIABLE_BYTES: usize = 96;
 
 /// The flat form of `module`, whose rules are `written` levels deep, with the same [`FunctionId`]s.
-/// A function in `trees` follows the tree given there.
+/// A function in `trees` follows the tree given there. A stub stays one, and `library` gives what it stands for.
 pub(crate) fn lower(
     module: &rules::Module,
     written: usize,
     trees: &BTreeMap<FunctionId, DefinitionalTree>,
+    library: fn(FunctionId) -> &'static Function,
 ) -> Result<Module, Vec<Problem>> {
     let (mut functions, mut problems) = (Vec::with_capacity(module.functions.len()), Vec::new());
     // A function that needs more room is taken up again, and those after it keep that room.
     let rest = |room| {
         for (index, function) in module.functions.iter().enumerate().skip(functions.len() + problems.len()) {
+            if function.attributes.deferred {
+                let stub = Function::new(function.name.clone(), 0, Vec::new(), Expr::Fail);
+                functions.push(Function { attributes: function.attributes, origin: function.origin, ..stub });
+                continue;
+            }
             let lowering = Lowering::new(&module.declarations, function.signature.parameters.len(), room);
             let lowered = lower_function(lowering, function, trees.get(&FunctionId::new(index)));
             if let Err(refusal) = overdraft::check(function.span, Some(&function.name)) {
@@ -52,8 +58,12 @@ pub(crate) fn lower(
         Some(Ok(()))
     };
     depth::with_growing_room(written, rest).unwrap_or_else(|| Err(depth::no_room(Span::NOWHERE)))?;
-    if problems.is_empty() {
-        problems = constants::check(module, &functions);
+    if problems.is_empty() && functions.iter().any(|function| function.attributes.constant) {
+        let whole = functions
+            .iter()
+            .enumerate()
+            .map(|(index, own)| if own.attributes.deferred { library(FunctionId::new(index)) } else { own });
+        problems = constants::check(module, &Vec::from_iter(whole));
     }
     if problems.is_empty() {
         Ok(Module { declarations: module.declarations.clone(), functions })

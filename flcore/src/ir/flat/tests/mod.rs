@@ -45,7 +45,10 @@ fn report(problems: Vec<crate::source::Problem>, text: &str) -> String {
 
 pub(crate) fn checked(text: &str) -> rules::Module {
     match check::program(&[Source::new("test.fl", text)]) {
-        Ok(checked) => checked.module,
+        Ok(mut checked) => {
+            check::library::complete_rules(&mut checked.module);
+            checked.module
+        }
         Err(problems) => panic!("{}\n{text}", report(problems, text)),
     }
 }
@@ -58,7 +61,7 @@ pub(crate) fn function_named(module: &rules::Module, name: &str) -> FunctionId {
 
 pub(crate) fn try_lower(module: &rules::Module) -> Result<Module, Vec<crate::source::Problem>> {
     depth::with_room(MAX_DEPTH, || {
-        lower(module, MAX_DEPTH, &BTreeMap::new())
+        lower(module, MAX_DEPTH, &BTreeMap::new(), crate::front::check::library::flat)
             .inspect(|module| module.functions.iter().for_each(assert_well_scoped))
     })
     .unwrap()

@@ -44,7 +44,8 @@ fn the_cases_of_the_language_round_trip() {
 
 #[test]
 fn the_prelude_round_trips() {
-    assert_round_trip(&lowered(&crate::source::Source::prelude().text().replace("Pattern::", "pattern_")));
+    let prelude = &crate::source::Source::prelude().text()[..crate::source::Source::PRELUDE_LEN];
+    assert_round_trip(&lowered(&prelude.replace("Pattern::", "pattern_")));
 }
 
 #[test]

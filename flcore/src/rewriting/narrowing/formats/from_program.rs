@@ -265,9 +265,13 @@ impl<'a> Converter<'a> {
                 );
             }
             ExprKind::Call(id, _) => {
-                let attributes = self.program.rules().functions[id.index()].attributes;
-                if let Some(builtin) = attributes.builtin {
-                    self.refuse(expr.span, &format!("the built-in function `{}`", builtin.name()));
+                let crate::ir::rules::Function { attributes, name, origin, .. } =
+                    &self.program.rules().functions[id.index()];
+                if attributes.builtin.is_some()
+                    || attributes.sealed
+                    || attributes.external && *origin == Origin::Prelude
+                {
+                    self.refuse(expr.span, &format!("the built-in function `{name}`"));
                 } else if attributes.external {
                     self.refuse(expr.span, "an `extern` function");
                 }
