@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
 use clap::{Args, ValueEnum};
-use flcore::{Answer, Facts, Query, Search, SearchError, Statistics, Strategy, Suspension};
+use flcore::{Answer, Facts, Query, Search, SearchError, Statistics, Strategy, Suspension, Wait};
 use serde::Serialize;
 use serde_json::json;
 
@@ -26,6 +26,12 @@ pub struct SearchOptions {
     /// Search depth first on N threads; the answers come in any order
     #[arg(long, value_name = "N", default_value = "1")]
     pub threads: NonZeroUsize,
+    /// Print only answers that are less than all before them: numbers, or tuples by their first part
+    #[arg(long, conflicts_with = "maximize")]
+    pub minimize: bool,
+    /// The same for greater answers
+    #[arg(long)]
+    pub maximize: bool,
     #[command(flatten)]
     pub stats: Stats,
     #[command(flatten)]
@@ -56,7 +62,11 @@ impl SearchOptions {
     }
 
     pub fn start(&self, query: &Query, facts: Option<&Facts>) -> Search {
-        let search = self.limits.search(query, facts);
+        let search = match self.limits.search(query, facts) {
+            search if self.minimize => search.minimize(),
+            search if self.maximize => search.maximize(),
+            search => search,
+        };
         match self.search {
             Order::Dfs => search.threads(self.threads.get()),
             Order::Bfs => search.strategy(Strategy::BreadthFirst),
@@ -64,6 +74,12 @@ impl SearchOptions {
             Order::Fair => search.strategy(Strategy::Fair),
         }
     }
+}
+
+#[derive(Serialize)]
+struct Kept<'a> {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    disequalities: Vec<[json::Nested<'a>; 2]>,
 }
 
 /// How answers are written.
@@ -85,7 +101,9 @@ impl Notation {
     ) -> Result<bool, Failure> {
         match item {
             Ok(answer) => {
-                let terms = answer.bindings().iter().map(|(_, term)| term).chain([answer.value()]);
+                let sides = answer.disequalities().iter().flat_map(|(left, right)| [left, right]);
+                let terms =
+                    answer.bindings().iter().map(|(_, term)| term).chain([answer.value()]).chain(sides);
                 printer.print(out, terms, |out| self.answer(answer, out))?;
             }
             Err(SearchError::Suspended(suspension)) => {
@@ -95,6 +113,11 @@ impl Notation {
                     out.flush()?;
                     let waits = suspension.waits().iter().take(MOST_WAITS);
                     waits.for_each(|wait| output::remark(format_args!("note: {wait}")));
+                    if suspension.waits().iter().any(Wait::is_for_number) {
+                        output::remark(format_args!(
+                            "note: to solve for a number, give it a range: `x =:= between(0, 100)`"
+                        ));
+                    }
                 }
             }
             Err(error) => return Err(error.clone().into()),
@@ -108,7 +131,12 @@ impl Notation {
             return writeln!(out, "{text:+}");
         }
         let (bindings, value) = (answer.bindings().iter().collect(), Some(answer.value().into()));
-        json::write(out, "answer", Ending { bindings, value, text, more: () })
+        let sides = answer.disequalities().iter().map(|(left, right)| [left, right].map(json::Nested::from));
+        json::write(
+            out,
+            "answer",
+            Ending { bindings, value, text, more: Kept { disequalities: sides.collect() } },
+        )
     }
 
     fn suspension(self, suspension: &Suspension, out: &mut impl Write) -> io::Result<()> {

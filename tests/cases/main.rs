@@ -64,6 +64,11 @@ fn library() {
 }
 
 #[test]
+fn constraints() {
+    assert_goals_hold("constraints");
+}
+
+#[test]
 fn large() {
     assert_goals_hold("large");
 }

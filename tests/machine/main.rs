@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod command;
+mod constraints;
 mod encapsulation;
 mod expect;
 mod hosts;

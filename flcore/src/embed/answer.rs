@@ -88,15 +88,37 @@ impl Eq for Bindings {}
 pub struct Answer {
     bindings: Bindings,
     value: Term,
+    disequalities: Vec<(Term, Term)>,
 }
 
 impl Answer {
     pub(crate) fn read(machine: &mut Machine, query: &Query) -> Self {
         let mut words = machine.unknowns();
         words.push(machine.value());
+        let shown = words.len();
+        let kept = machine.disequalities(&words);
+        words.extend(kept.into_iter().flat_map(<[_; 2]>::from));
         let mut terms = machine.read(&words);
+        // A side is the list of one term, or of those in a tuple.
+        let side = |list: &Term| {
+            let items = Vec::from_iter(
+                std::iter::successors(list.as_cons(), |cell| cell.1.as_cons()).map(|cell| cell.0.clone()),
+            );
+            <[Term; 1]>::try_from(items).map_or_else(Term::tuple, |[only]| only)
+        };
+        let mut disequalities = Vec::new();
+        if terms.len() > shown {
+            let pairs = terms[shown..].chunks(2).map(|sides| (side(&sides[0]), side(&sides[1])));
+            disequalities.extend(indexmap::IndexSet::<_>::from_iter(pairs));
+            terms.truncate(shown);
+        }
         let value = terms.pop().expect("there is a term for each word");
-        Self { bindings: Bindings { query: query.clone(), terms }, value }
+        Self { bindings: Bindings { query: query.clone(), terms }, value, disequalities }
+    }
+
+    /// What `=/=` still demands of its variables: in each pair, the two may not become equal. The first is a variable, or a tuple of them.
+    pub fn disequalities(&self) -> &[(Term, Term)] {
+        &self.disequalities
     }
 
     /// The goal's value.
@@ -120,26 +142,35 @@ impl Answer {
 
     /// The number of bytes in its whole text, as for [`Term::text_len`].
     pub fn text_len(&self) -> u64 {
-        if self.bindings.is_empty() {
+        if self.bindings.is_empty() && self.disequalities.is_empty() {
             return self.value.text_len();
         }
         // As one term, so that what they share is walked once. `{a, b} c` is one byte shorter than `(a, b, c)`.
         let names: usize = self.bindings.iter().map(|(name, _)| name.len() + " = ".len()).sum();
-        Term::tuple(self.terms().cloned()).text_len().saturating_add(names as u64 - 1)
+        let more = match self.disequalities.len() {
+            0 => 0,
+            count => " where ".len() - ", ".len() + count * (" =/= ".len() - ", ".len()),
+        };
+        let less = if self.bindings.is_empty() { "()".len() } else { 1 };
+        Term::tuple(self.terms().cloned()).text_len().saturating_add((names + more - less) as u64)
     }
 
     fn terms(&self) -> impl Iterator<Item = &Term> {
-        self.bindings.terms.iter().chain([&self.value])
+        let sides = self.disequalities.iter().flat_map(|(left, right)| [left, right]);
+        self.bindings.terms.iter().chain([&self.value]).chain(sides)
     }
 }
 
-/// `{xs = [1], ys = _0} true`, without the braces if there are no variables. The text is
+/// `{xs = [1], ys = _0} true`, without the braces if there are no variables, and perhaps with `where _0 =/= []`. The text is
 /// [bounded](crate::term#printing) as a whole.
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         show(f, self.terms(), |f| {
             self.bindings.write_prefix(f)?;
-            write!(f, "{:+}", self.value)
+            write!(f, "{:+}", self.value)?;
+            self.disequalities.iter().enumerate().try_for_each(|(index, (left, right))| {
+                write!(f, "{} {left:+} =/= {right:+}", if index == 0 { " where" } else { "," })
+            })
         })
     }
 }
@@ -163,6 +194,7 @@ pub struct Wait {
     variable: Term,
     name: Option<Arc<str>>,
     function: Option<Arc<str>>,
+    is_for_number: bool,
 }
 
 impl Suspension {
@@ -174,6 +206,7 @@ impl Suspension {
         let bindings = Bindings { query: query.clone(), terms };
         let waits = variables.into_iter().zip(awaited).map(|(variable, (_, places))| Wait {
             name: bindings.iter().find(|binding| *binding.1 == variable).map(|binding| binding.0.into()),
+            is_for_number: places.first().is_some_and(|place| place.get().op.wants_number()),
             function: machine.function_among(places.into_iter()),
             variable,
         });
@@ -242,6 +275,11 @@ impl Wait {
     /// That variable's name, if it is one of the goal's.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// Whether it is arithmetic or a comparison with a number, which would go ahead on a number from `between`.
+    pub fn is_for_number(&self) -> bool {
+        self.is_for_number
     }
 
     /// The function in which it waits; `None` for the goal itself.

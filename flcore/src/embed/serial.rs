@@ -19,6 +19,20 @@ impl Serialize for Bindings {
     }
 }
 
+/// A struct with the fields `bindings` and `value`, and `disequalities` if there are any.
+impl Serialize for Answer {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let has_more = !self.disequalities().is_empty();
+        let mut fields = serializer.serialize_struct("Answer", 2 + usize::from(has_more))?;
+        fields.serialize_field("bindings", self.bindings())?;
+        fields.serialize_field("value", self.value())?;
+        if has_more {
+            fields.serialize_field("disequalities", self.disequalities())?;
+        }
+        fields.end()
+    }
+}
+
 /// Serializes each type as a struct with a field for each of these methods.
 macro_rules! by_methods {
     ($($type:ident: $($method:ident),+;)*) => {$(
@@ -34,7 +48,6 @@ macro_rules! by_methods {
 }
 
 by_methods! {
-    Answer: bindings, value;
     Suspension: bindings, waits;
     Wait: variable, name, function;
 }

@@ -80,7 +80,7 @@ impl Drop for Segment {
 fn only_live_code_has_addresses() {
     use crate::backend::bytecode::{Bodies, Compiled};
     let mut module = crate::embed::Program::parse("f(x) => x + 1;").unwrap().flat().clone();
-    let segment = Compiled::new(&mut module, Bodies::Kept).unwrap().segment;
+    let segment = Compiled::new(&mut module, Bodies::Kept, false).unwrap().segment;
     let range = Pc::range(&segment.instructions);
     assert!(is_code(range.start) && is_code(range.end.jump(-1)) && is_code(routines::code().fail));
     let data = Box::new([0u8; 64]);

@@ -10,6 +10,7 @@
 mod canceller;
 mod checks;
 pub(crate) mod code;
+pub(crate) mod constraints;
 mod control;
 mod error;
 pub(crate) mod host;
@@ -36,6 +37,7 @@ pub(crate) use self::memory::stack::{LINK_SIZE, Link};
 pub(crate) use self::memory::transfer::Detached;
 
 use self::code::{Pc, Segment, routines};
+use self::constraints::{Best, Numbers};
 use self::control::choice::{ChoicePoint, Steering};
 use self::control::dependents::Agenda;
 use self::control::streams::{Batch, Stream};
@@ -174,6 +176,11 @@ pub(crate) struct Machine {
     hosts: Hosts,
     batch: Batch,
     relating: Option<Box<Relating>>,
+    numbers: Option<Box<Numbers>>,
+    /// If it gives only values that are better than those before.
+    best: Option<Arc<Best>>,
+    /// Whether it has posted a disequality, on any branch.
+    has_differed: bool,
     executable: Arc<Executable>,
     native: Entries,
     event: Option<Event>,
@@ -202,6 +209,7 @@ impl Machine {
         let mut heap = Heap::new(heap, trail, floor, FIRST_NURSERY);
         let main = heap.object(Kind::Mutable, [Word::ZERO]);
         let agenda = Agenda::new(&mut heap);
+        let numbers = executable.code.is_for_numbers.then(|| Numbers::new(&mut heap));
         // The inner loop notices that the stack is full only after it has opened one more frame.
         let headroom = 2 * (executable.code.frame_size.max(routines::FRAME_SIZE) + LINK_SIZE);
         stack.resize(headroom + 64, Word::ZERO);
@@ -247,6 +255,9 @@ impl Machine {
             hosts: Hosts::default(),
             batch: Batch::default(),
             relating: None,
+            numbers,
+            best: None,
+            has_differed: false,
             native: Entries::of(&executable.code),
             executable,
             event: None,
@@ -394,7 +405,13 @@ impl Machine {
             if self.fp > self.stack_limit() {
                 self.grow_stack();
             }
-            let stop = if self.attention && self.afford_freezing().is_ok() {
+            let stop = if self.attention && self.is_solving() {
+                if self.fuel < 0 {
+                    return None;
+                }
+                self.go_on_solving();
+                Stop::Switched
+            } else if self.attention && self.afford_freezing().is_ok() {
                 self.attend()
             } else if self.fuel < 0 && !self.attention {
                 return None;
@@ -409,6 +426,7 @@ impl Machine {
             match stop {
                 Stop::Switched => {}
                 Stop::Stuck => self.get_stuck(),
+                Stop::Event if self.doubts_error() => {}
                 Stop::Event => return self.event.take(),
                 Stop::Fail => {
                     self.abandon();

@@ -52,6 +52,7 @@ impl Source {
             include_str!("../front/check/library/text.fl"),
             include_str!("../front/check/library/numbers.fl"),
             include_str!("../front/check/library/maps.fl"),
+            include_str!("../front/check/library/constraints.fl"),
             include_str!("../front/check/library/patterns.fl"),
         );
         static PRELUDE: LazyLock<Source> = LazyLock::new(|| Source::new("<prelude>", TEXT));

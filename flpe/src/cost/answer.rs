@@ -13,6 +13,8 @@ use super::Cost;
 pub struct Measurement {
     pub(super) bindings: Vec<(Arc<str>, Term)>,
     pub(super) value: Option<Term>,
+    /// Each is bindings that must not all come to hold.
+    pub(super) disequalities: Vec<Vec<(flcore::term::Var, Term)>>,
     pub(super) profile: Profile,
 }
 
@@ -57,9 +59,19 @@ impl fmt::Display for Bare<'_> {
             }
             f.write_str(if self.0.bindings.is_empty() { "" } else { "} " })?;
             match &self.0.value {
-                Some(value) => write!(f, "{value:+}"),
-                None => f.write_str("suspended"),
+                Some(value) => write!(f, "{value:+}")?,
+                None => f.write_str("suspended")?,
             }
+            self.0.disequalities.iter().enumerate().try_for_each(|(index, bindings)| {
+                let (left, right) = match &bindings[..] {
+                    [(var, value)] => (Term::var(*var), value.clone()),
+                    all => (
+                        Term::tuple(all.iter().map(|one| Term::var(one.0))),
+                        Term::tuple(all.iter().map(|one| one.1.clone())),
+                    ),
+                };
+                write!(f, "{} {left} =/= {right}", if index == 0 { " where" } else { "," })
+            })
         })
     }
 }

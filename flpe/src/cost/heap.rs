@@ -76,6 +76,8 @@ pub(super) enum Node<'p> {
     /// The list holds the pairs still to be visited.
     Compare(Comparison, Cell),
     Unify(Cell),
+    /// The list of the sides of `=/=`, which are evaluated.
+    Differ(Cell),
     /// `Pattern::fit`: its closure, the call of that, and its argument.
     Fit(Cell, Cell, Cell),
     /// The parts of a functional pattern and of its argument that are still to be matched.
@@ -159,7 +161,7 @@ impl Node<'_> {
             Construct(_, a) | Committed(a) | Variable(a) | Forward(a) | Call(_, a) | Compare(_, a) => {
                 visit(a)
             }
-            Unify(a) | Truth(a, ..) | Host(_, a) | AnyOf(a, _) | Retry(a) => visit(a),
+            Unify(a) | Differ(a) | Truth(a, ..) | Host(_, a) | AnyOf(a, _) | Retry(a) => visit(a),
             Case(Code { scope: a, .. }, b, _)
             | Apply(a, b)
             | Loan(a, b)

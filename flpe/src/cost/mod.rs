@@ -13,6 +13,7 @@
 //! ```
 
 mod answer;
+mod differ;
 mod heap;
 mod ledger;
 mod library;

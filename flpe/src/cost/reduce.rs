@@ -64,6 +64,7 @@ impl<'p> Search<'p> {
             Node::Arithmetic(builtin, first, second) => self.calculate(builtin, first, second)?,
             Node::Compare(comparison, pairs) => self.compare(comparison, pairs)?,
             Node::Unify(pairs) => self.unify(pairs, world)?,
+            Node::Differ(sides) => self.differ(sides, world)?,
             Node::Fit(closure, made, argument) => self.begin_match(closure, made, argument)?,
             Node::Match { pairs, state, result } => self.match_lazily(pairs, state, result)?,
             Node::Loan(part, state) => self.look_into(part, state)?,
@@ -258,6 +259,8 @@ impl<'p> Search<'p> {
         } else if function.attributes.sealed && &*function.name == "Pattern::fit" {
             let arguments = self.heap.items(arguments);
             Node::Fit(arguments[0], self.heap.add(Node::Apply(arguments[0], Cell::END)), arguments[1])
+        } else if function.attributes.sealed && &*function.name == "Term::differ" {
+            Node::Normalize(Depth::Data, arguments, self.heap.add(Node::Differ(arguments)))
         } else if function.attributes.external {
             Node::Normalize(Depth::Ground, arguments, self.heap.add(Node::Host(id, arguments)))
         } else {

@@ -46,6 +46,9 @@ pub(super) struct Search<'p> {
     pub results: Cell,
     /// A cell with the `const` items that have been used, as locals.
     pub constants: Cell,
+    /// A cell with the list of the sides of disequalities, newest first.
+    pub differing: Cell,
+    has_bound: bool,
     pub tentative: bool,
     /// Advances whenever a test that was stuck might no longer be. It numbers waiting threads too.
     pub epoch: u64,
@@ -67,6 +70,8 @@ impl<'p> Search<'p> {
         let main = heap.add(Node::Thread { frames, join: Cell::END, ticket: 0 });
         Self {
             constants: heap.add(Node::Nothing),
+            differing: heap.add(Node::Nothing),
+            has_bound: false,
             heap,
             ledger: Ledger::default(),
             results,
@@ -113,7 +118,8 @@ impl<'p> Search<'p> {
             }
             _ => self.step(cell, world),
         };
-        match outcome {
+        let is_due = std::mem::take(&mut self.has_bound) && self.heap.split(self.differing).is_some();
+        match outcome.and_then(|()| if is_due { self.check_differing(world) } else { Ok(()) }) {
             Ok(()) if self.retry_due || !self.woken.is_empty() => {
                 self.set_aside(0);
                 self.registers.ready = self.heap.prepend(&[self.registers.thread], self.registers.ready);
@@ -284,6 +290,7 @@ impl<'p> Search<'p> {
 
     /// Gives a variable its value, and returns the tickets and threads that still wait for it.
     fn overwrite(&mut self, variable: Cell, value: Node<'p>) -> Vec<(u64, Cell)> {
+        self.has_bound = true;
         let (Node::Variable(mut entry), mut waiting) = (self.heap.get(variable), Vec::new()) else {
             unreachable!("only a variable is bound");
         };
@@ -355,7 +362,7 @@ impl<'p> Search<'p> {
         }
         // The running thread's record would keep alive the frames that it had when it last stopped.
         self.set_aside(0);
-        let mut roots = vec![&mut self.results, &mut self.constants, &mut self.main];
+        let mut roots = vec![&mut self.results, &mut self.constants, &mut self.differing, &mut self.main];
         roots.extend(cells(&mut self.registers));
         for choice in &mut self.choices {
             roots.extend(

@@ -11,7 +11,7 @@ use flcore::__private::Limits;
 use flcore::__private::{call_text, host_query};
 use flcore::flat::{self, Expr, FunctionId, VarId};
 use flcore::types::ConstructorId;
-use flcore::{Limit, Query, SearchError, Tables};
+use flcore::{Limit, Query, SearchError, Tables, Term};
 
 use super::heap::{Cell, Code, Depth, Heap, Node};
 use super::ledger::Owner;
@@ -49,7 +49,7 @@ pub(super) struct World<'p> {
     pub module: &'p flat::Module,
     pub steps: u64,
     meter: &'p Meter,
-    terms: Terms<'p>,
+    pub terms: Terms<'p>,
     streams: Vec<Stream<'p>>,
     /// What the searches and the streams take up.
     bytes: usize,
@@ -292,7 +292,16 @@ impl<'p> Nest<'p> {
         let mut cells = self.root.heap.items(self.root.results);
         let value = cells.remove(0);
         cells.extend(has_value.then_some(value));
+        let shown = cells.len();
+        cells.extend(self.root.differing());
         let mut terms = self.world.terms.read(&mut self.root.heap, &cells);
+        let mut disequalities = super::differ::unifiers(&terms.split_off(shown));
+        let all = Term::tuple(terms.iter().cloned());
+        disequalities.retain(|bindings| {
+            let mut variables =
+                bindings.iter().flat_map(|(var, value)| value.variables().into_iter().chain([*var]));
+            has_value && variables.any(|var| all.contains_var(var))
+        });
         let value = if has_value { terms.pop() } else { None };
         let name = |owner: Owner| {
             let function = self.world.module.functions.get(owner as usize);
@@ -301,6 +310,6 @@ impl<'p> Nest<'p> {
         let mut rows: Vec<_> = self.root.ledger.totals().map(|(owner, cost)| (name(owner), cost)).collect();
         rows.sort_by(|one, other| other.1.steps.cmp(&one.1.steps).then_with(|| one.0.cmp(&other.0)));
         let bindings = self.world.meter.goal.variables.iter().cloned().zip(terms).collect();
-        Measurement { bindings, value, profile: Profile(rows) }
+        Measurement { bindings, value, disequalities, profile: Profile(rows) }
     }
 }

@@ -55,6 +55,10 @@ impl<'a> Assembler<'a> {
             .unwrap_or_else(|| Pc::unlinked(function.index() - self.known.len()))
     }
 
+    pub fn is_for_numbers(&self) -> bool {
+        self.segment.is_for_numbers
+    }
+
     /// The entry of a procedure that is yet to be added.
     pub fn reserve(&mut self) -> Pc {
         self.starts.push(0);

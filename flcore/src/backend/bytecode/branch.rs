@@ -113,12 +113,24 @@ impl<'a> Emitter<'a, '_> {
             Flexibility::Rigid => Unbound::Wait,
             Flexibility::Flexible => Unbound::Narrow(value_of(0) == Some(true), value_of(1)),
         };
+        let arms = [true, false].map(|value| {
+            let arm = case.arms.iter().find(|arm| boolean(&arm.pattern) == Some(value));
+            arm.map(|arm| &arm.body).or(case.default.as_ref()).unwrap_or(&Expr::Fail)
+        });
+        let way = match unbound {
+            Unbound::Narrow(first, second) => second.map(|_| usize::from(!first)),
+            Unbound::Wait => Some(2),
+        };
+        if let Some(way) =
+            way.filter(|_| self.assembler.is_for_numbers() && arms.iter().all(|arm| self.can_be_delayed(arm)))
+        {
+            return self.open_conditional(&case.scrutinee, arms, way, destination);
+        }
         let (yes, no) = (self.label(), self.label());
         self.emit(&case.scrutinee, Destination::Branch { yes, no, unbound });
-        for (label, value) in [(yes, true), (no, false)] {
+        for (label, arm) in [yes, no].into_iter().zip(arms) {
             self.place(label);
-            let arm = case.arms.iter().find(|arm| boolean(&arm.pattern) == Some(value));
-            self.emit(arm.map(|arm| &arm.body).or(case.default.as_ref()).unwrap_or(&Expr::Fail), destination);
+            self.emit(arm, destination);
         }
     }
 
@@ -145,6 +157,9 @@ impl<'a> Emitter<'a, '_> {
         operands: &'a [Expr; 2],
         destination: Destination,
     ) {
+        if self.assembler.is_for_numbers() {
+            return self.open_comparison(comparison, operands, destination);
+        }
         let other = self.label();
         self.compare(comparison, operands, other, 0);
         self.atom(Word::TRUE, destination);

@@ -75,6 +75,9 @@ pub(super) struct Emitter<'a, 'b> {
     /// The lifted expressions that are cheap, and whose guess has failed.
     pub postponed: HashSet<*const Expr>,
     pub open: constant::Open,
+    /// The arms of an `if` that are lifted for an unknown test, and whether this procedure is one.
+    pub arms: HashSet<*const Expr>,
+    pub is_in_arm: bool,
     too_large: bool,
 
     items: Vec<Item>,
@@ -113,6 +116,8 @@ pub(super) fn definition(
         matchers: IndexMap::new(),
         postponed: HashSet::new(),
         open: constant::Open::new(),
+        arms: HashSet::new(),
+        is_in_arm: false,
         too_large: false,
         items: Vec::new(),
         cold: Vec::new(),
@@ -171,6 +176,7 @@ pub(super) fn definition(
         emitter.restart(restart)?;
     }
     while let Some(Lifted { entry, parameters, body }) = emitter.lifted.pop() {
+        emitter.is_in_arm = emitter.arms.contains(&std::ptr::from_ref(body));
         emitter.procedure(entry, &parameters, 0, |emitter| emitter.body(body, &parameters))?;
     }
     let mut written = 0;
@@ -351,9 +357,17 @@ impl<'a> Emitter<'a, '_> {
                 let args = [self.delay(&operands[0], Mode::Lazy), self.closure(&[], &operands[1])];
                 self.call(routines::code().conjoin, args.into(), destination);
             }
-            Expr::Values(body) => self.values(body, false, destination),
+            Expr::Values(body) => self.values(body, Word::FALSE, destination),
             Expr::Call(function, _) if let Some(test) = self.existence(expr) => {
                 self.exists(*function, test, destination)
+            }
+            Expr::Call(function, arguments)
+                if let Some((aim, body)) = self.search_for_best(*function, arguments) =>
+            {
+                let (slot, then) = (self.new_slots(1), self.label());
+                self.values(body, Word::count(aim as usize), Destination::Slot { slot, then });
+                self.place(then);
+                self.call(self.assembler.entry(*function), [slot].into(), destination);
             }
             Expr::Call(function, arguments) => {
                 let args = self.arguments(*function, arguments);

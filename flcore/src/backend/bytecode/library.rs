@@ -40,6 +40,10 @@ pub(super) fn kind(function: &flat::Function) -> Option<Kind> {
         "Map::insert" => Shortcut::Insert,
         "Sort::is_plain" => Shortcut::IsPlain,
         "Sort::run" => Shortcut::SortedRun,
+        "Number::all_different" => return Some(Kind::Shortcut(code.all_different)),
+        "Number::reach" => return Some(Kind::Shortcut(code.reach)),
+        "between" => return Some(Kind::Routine(code.between)),
+        "Term::differ" => return Some(Kind::Routine(code.differ)),
         "Pattern::fit" => return Some(Kind::Routine(code.fit)),
         name => {
             return TextFunction::ALL
@@ -59,38 +63,60 @@ fn mentioned(function: &flat::Function) -> impl Iterator<Item = FunctionId> {
     })
 }
 
-/// For each function, whether it is the library's and the program does not reach it.
-pub(super) fn unused(module: &flat::Module) -> Vec<bool> {
-    let mut unused = Vec::from_iter(module.functions.iter().map(|function| function.attributes.deferred));
-    let mut pending =
-        Vec::from_iter(module.functions.iter().filter(|function| !function.attributes.deferred));
-    while let Some(next) = pending.pop() {
-        pending.extend(
-            mentioned(next)
-                .filter(|id| std::mem::take(&mut unused[id.index()]))
-                .map(|id| -> &flat::Function { library::flat(id) }),
-        );
-    }
-    unused
+/// The function that gives this one its code. Two have other rules for unknown numbers.
+pub(super) fn definition(module: &flat::Module, id: FunctionId, is_for_numbers: bool) -> &flat::Function {
+    let own = function(module, id).expect("it is one of the module's");
+    let is_stand_in = |other: &flat::Function| other.name.strip_prefix("Number::") == Some(&*own.name);
+    let has_one =
+        is_for_numbers && own.origin == Origin::Prelude && matches!(&*own.name, "nth" | "all_different");
+    let stand_in = has_one.then(|| module.functions.iter().position(is_stand_in)).flatten();
+    stand_in.and_then(|position| function(module, FunctionId::new(position))).unwrap_or(own)
 }
 
-fn compiled(group: Group) -> &'static Compiled {
-    fn compile(group: Group) -> Compiled {
-        let compile = || Ok(Compiled::new(&mut library::flat_module(group).clone(), Bodies::Shared));
+pub(super) fn is_between(function: &flat::Function) -> bool {
+    function.origin == Origin::Prelude && &*function.name == "between"
+}
+
+/// For each function, whether it is the program's own or those reach it.
+pub(super) fn reached(module: &flat::Module, is_for_numbers: bool) -> Vec<bool> {
+    let mut reached =
+        Vec::from_iter(module.functions.iter().map(|function| function.origin == Origin::Program));
+    let mut pending = Vec::from_iter((0..reached.len()).filter(|&index| reached[index]).map(FunctionId::new));
+    while let Some(next) = pending.pop() {
+        let named = mentioned(definition(module, next, is_for_numbers));
+        pending.extend(named.filter(|id| !std::mem::replace(&mut reached[id.index()], true)));
+    }
+    reached
+}
+
+/// The code for all of a group, and the third for all of the library on unknown numbers.
+fn compiled(position: usize) -> &'static Compiled {
+    fn compile(group: Group, is_for_numbers: bool) -> Compiled {
+        let compile =
+            || Ok(Compiled::new(&mut library::flat_module(group).clone(), Bodies::Shared, is_for_numbers));
         let compiled = overdraft::within(Limits::NONE, Span::NOWHERE, compile).ok().and_then(Result::ok);
         compiled.expect("the library has no large function")
     }
-    static COMPILED: [LazyLock<Compiled>; 2] =
-        [LazyLock::new(|| compile(Group::Prelude)), LazyLock::new(|| compile(Group::All))];
-    &COMPILED[group as usize]
+    static COMPILED: [LazyLock<Compiled>; 3] = [
+        LazyLock::new(|| compile(Group::Prelude, false)),
+        LazyLock::new(|| compile(Group::All, false)),
+        LazyLock::new(|| compile(Group::All, true)),
+    ];
+    &COMPILED[position]
 }
 
 impl Compiled {
+    /// Whether `goal` needs code for unknown numbers, which this is not.
+    pub fn lacks_numbers(&self, module: &flat::Module, goal: &flat::Function) -> bool {
+        !self.segment.is_for_numbers && mentioned(goal).any(|id| is_between(&module.functions[id.index()]))
+    }
+
     /// What `goal` may call, and the shared code among that.
     pub(super) fn callees_for(&self, goal: &flat::Function) -> (&Callees, Option<&'static Compiled>) {
         let missing = mentioned(goal).filter(|id| self.unused.get(id.index()) == Some(&true));
         let Some(group) = missing.map(Group::of).max() else { return (&self.callees, None) };
-        let shared = compiled(group);
+        let group = if self.segment.is_for_numbers { Group::All } else { group };
+        let shared = compiled(group as usize + usize::from(self.segment.is_for_numbers));
         let callees = self.completed[group as usize].get_or_init(|| {
             let (mut own, other) = (self.callees.clone(), &shared.callees);
             for index in (0..library::flat_module(group).functions.len()).filter(|&index| self.unused[index])

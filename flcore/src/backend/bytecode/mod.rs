@@ -10,6 +10,7 @@ mod builders;
 mod cheap;
 mod choice;
 mod constant;
+mod constraints;
 mod delay;
 mod demand;
 mod emit;
@@ -30,6 +31,7 @@ use self::assemble::Assembler;
 use self::demand::{Mode, Summary};
 use self::reach::Searching;
 use crate::ir::flat::{self, Arm, Builtin, Expr, FunctionId, Pattern, VarId};
+use crate::ir::types::Origin;
 use crate::machine::code::{Pc, Segment};
 use crate::machine::memory::word::Word;
 use crate::machine::run::native::Native;
@@ -169,15 +171,39 @@ impl Definition {
 }
 
 impl Compiled {
-    pub fn new(module: &mut flat::Module, bodies: Bodies) -> Result<Self, TooLarge> {
-        let unused = library::unused(module);
-        let define = |(index, function): (usize, &mut flat::Function)| {
+    /// The code is for unknown numbers if that is asked for, or if the program's rules can make one.
+    pub fn new(
+        module: &mut flat::Module,
+        bodies: Bodies,
+        mut is_for_numbers: bool,
+    ) -> Result<Self, TooLarge> {
+        let mut reached = library::reached(module, is_for_numbers);
+        if !is_for_numbers
+            && module
+                .functions
+                .iter()
+                .zip(&reached)
+                .any(|(function, &reached)| reached && library::is_between(function))
+        {
+            (is_for_numbers, reached) = (true, library::reached(module, true));
+        }
+        let unused = Vec::from_iter(
+            module
+                .functions
+                .iter()
+                .zip(reached)
+                .map(|(function, reached)| function.attributes.deferred && !reached),
+        );
+        let define = |index: usize| {
             if unused[index] {
                 return Definition::unused();
-            } else if function.attributes.deferred {
-                let function = crate::front::check::library::flat(FunctionId::new(index));
-                return Definition::of(function, function.body.clone(), Some(FunctionId::new(index)));
+            } else if let flat::Function { origin: Origin::Prelude, name, .. } = &module.functions[index] {
+                let function = library::definition(module, FunctionId::new(index), is_for_numbers);
+                let definition =
+                    Definition::of(function, function.body.clone(), Some(FunctionId::new(index)));
+                return Definition { name: Some(name.clone()), ..definition };
             }
+            let function = &mut module.functions[index];
             let is_taken = bodies == Bodies::Taken && !is_within(&function.body, LARGEST_CALLEE);
             let is_given = function.attributes.given.is_some();
             let mut hide =
@@ -192,10 +218,10 @@ impl Compiled {
             };
             Definition::of(function, body, Some(FunctionId::new(index)))
         };
-        let definitions = module.functions.iter_mut().enumerate().map(define).collect();
-        let caches = bodies != Bodies::Shared;
-        let (segment, callees) =
-            compile(module, &Callees::default(), Segment::new(None, None), definitions, caches)?;
+        let definitions = (0..unused.len()).map(define).collect();
+        let (caches, mut segment) = (bodies != Bodies::Shared, Segment::new(None, None));
+        segment.is_for_numbers = is_for_numbers;
+        let (segment, callees) = compile(module, &Callees::default(), segment, definitions, caches)?;
         Ok(Self { segment, callees, unused, completed: Default::default() })
     }
 
@@ -238,7 +264,7 @@ fn compile(
             .ok_or_else(|| TooLarge(definition.name.clone()))?;
     }
     let (mut segment, entries) = assembler.link();
-    segment.simplifies = simplifying.contains(&true);
+    segment.simplifies = simplifying.contains(&true) || segment.is_for_numbers;
     let (summaries, searching) = (analysis.into_summaries(), searching.into_own());
     Ok((Arc::new(segment), Callees { entries, summaries, searching, simplifying }))
 }

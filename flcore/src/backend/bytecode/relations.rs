@@ -6,6 +6,7 @@ use super::emit::{Destination, Emitter};
 use crate::ir::flat::{Expr, FunctionId, VarId};
 use crate::ir::types::Origin;
 use crate::machine::code::{Slot, routines};
+use crate::machine::constraints::Aim;
 use crate::machine::memory::word::Word;
 
 /// The most columns whose set fits an integer.
@@ -38,8 +39,29 @@ impl<'a> Emitter<'a, '_> {
         self.call(routines::code().call_tabled, args.into(), Destination::Return);
     }
 
-    pub(super) fn values(&mut self, body: &'a Expr, drops_false: bool, destination: Destination) {
-        let args = [self.closure(&[], body), self.load(Word::boolean(drops_false))];
+    /// The aim and `e`, if this call is `minimize(e)` or `maximize(e)`.
+    pub(super) fn search_for_best(
+        &self,
+        function: FunctionId,
+        arguments: &'a [Expr],
+    ) -> Option<(Aim, &'a Expr)> {
+        let [Expr::Values(body)] = arguments else { return None };
+        match &*self
+            .module
+            .functions
+            .get(function.index())
+            .filter(|function| function.origin == Origin::Prelude)?
+            .name
+        {
+            "Best::least" => Some((Aim::Least, body)),
+            "Best::greatest" => Some((Aim::Greatest, body)),
+            _ => None,
+        }
+    }
+
+    /// `wanted` is as [`Routines::values`](routines::Routines) has it.
+    pub(super) fn values(&mut self, body: &'a Expr, wanted: Word, destination: Destination) {
+        let args = [self.closure(&[], body), self.load(wanted)];
         self.call(routines::code().values, args.into(), destination);
     }
 
@@ -68,7 +90,7 @@ impl<'a> Emitter<'a, '_> {
             return self.has_row(*function, arguments, destination);
         }
         let (slot, then) = (self.new_slots(1), self.label());
-        self.values(test, true, Destination::Slot { slot, then });
+        self.values(test, Word::TRUE, Destination::Slot { slot, then });
         self.place(then);
         let args = [slot, self.load(Word::TRUE)];
         self.call(self.assembler.entry(contains), args.into(), destination);

@@ -39,6 +39,8 @@ pub struct Builder {
     functions: IndexMap<Arc<str>, Implementation>,
     trees: IndexMap<Arc<str>, DefinitionalTree>,
     pub(super) limits: Limits,
+    /// Whether to compile for unknown numbers, even if no rule makes one.
+    is_for_numbers: bool,
     /// Native code, and the number of sources that it was generated from.
     native: Option<(&'static Native, usize)>,
 }
@@ -212,6 +214,7 @@ impl Builder {
                     checked,
                     runnable,
                     spelled_out: Default::default(),
+                    for_numbers: Default::default(),
                 })))
             }
             Err(mut problems) => {
@@ -226,6 +229,10 @@ impl Builder {
     pub fn functions_of(mut self, program: &Program) -> Self {
         self.functions.extend(program.0.recipe.functions.clone());
         self
+    }
+
+    pub(super) fn for_numbers(self) -> Self {
+        Self { is_for_numbers: true, native: None, ..self }
     }
 
     pub(crate) fn native(mut self, native: &'static Native) -> Self {
@@ -309,7 +316,7 @@ impl Builder {
             if checked.is_packed {
                 checked.module.functions.iter_mut().for_each(|function| function.rules = Vec::new());
             }
-            Runnable::new(&checked.module, flat, bodies, &implementations)
+            Runnable::new(&checked.module, flat, bodies, self.is_for_numbers, &implementations)
         });
         match runnable {
             Ok(runnable) if problems.is_empty() => return Ok((checked, runnable)),

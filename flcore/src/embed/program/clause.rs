@@ -282,6 +282,7 @@ fn operator(name: &str) -> Option<Operator> {
     match name {
         "&&" => Some(Operator::And),
         "||" => Some(Operator::Or),
+        "=/=" => Some(Operator::Differ),
         "++" => Some(Operator::Append),
         _ => Primitive::with_sign(name).map(Operator::Primitive),
     }

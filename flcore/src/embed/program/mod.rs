@@ -48,6 +48,8 @@ struct Parts {
     runnable: Runnable,
     /// What the program shows in place of those, which have stubs for the library, and perhaps [packed](rules::Packed) text.
     spelled_out: (OnceLock<rules::Module>, OnceLock<flat::Module>),
+    /// The same program for goals that call `between`, unless its rules do.
+    for_numbers: OnceLock<Result<Program, Diagnostics>>,
 }
 
 impl Program {
@@ -91,7 +93,14 @@ impl Program {
     }
 
     pub(crate) fn query_from(&self, goal: &str, start: Start) -> Result<Query, Diagnostics> {
-        self.with_goal(goal, start, |goal, depth| self.0.runnable.query(&self.0.checked.module, goal, depth))
+        let Parts { checked, runnable, for_numbers, .. } = &*self.0;
+        match self.with_goal(goal, start, |goal, depth| runnable.query(&checked.module, goal, depth))? {
+            Some(query) => Ok(query),
+            None => for_numbers
+                .get_or_init(|| self.extend().for_numbers().build())
+                .clone()?
+                .query_from(goal, start),
+        }
     }
 
     /// Checks a goal, and has `compile` go on with it and its depth, on one allowance.

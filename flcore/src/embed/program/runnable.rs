@@ -37,11 +37,12 @@ impl Runnable {
         module: &rules::Module,
         mut flat: flat::Module,
         bodies: Bodies,
+        is_for_numbers: bool,
         implementations: &HashMap<FunctionId, Implementation>,
     ) -> Result<Self, Vec<Problem>> {
         let schema = Schema::new(&flat);
         let levels = flat.functions.iter().map(flat::Function::code_depth).max().unwrap_or(0);
-        let compiled = depth::with_room(levels, || Compiled::new(&mut flat, bodies));
+        let compiled = depth::with_room(levels, || Compiled::new(&mut flat, bodies, is_for_numbers));
         let compiled = compiled.ok_or_else(|| depth::no_room(Span::NOWHERE))?.map_err(|TooLarge(name)| {
             let function = module.functions.iter().rfind(|function| Some(&function.name) == name.as_ref());
             too_large(function.map_or(Span::NOWHERE, |function| function.span), name.as_deref())
@@ -67,17 +68,21 @@ impl Runnable {
         )
     }
 
-    /// `module` is the one that this was made from, and the goal is nested up to `depth` levels.
+    /// `module` is the one that this was made from, and the goal is nested up to `depth` levels. There is none if the goal needs
+    /// code for unknown numbers, and this is not.
     pub fn query(
         &self,
         module: &rules::Module,
         goal: &rules::Goal,
         depth: usize,
-    ) -> Result<Query, Vec<Problem>> {
+    ) -> Result<Option<Query>, Vec<Problem>> {
         let (function, span) = (flat::lower_goal(module, goal, depth)?, goal.body.span);
+        if self.compiled.lacks_numbers(&self.flat, &function) {
+            return Ok(None);
+        }
         let compiled = depth::with_room(function.code_depth(), || self.compiled.goal(&self.flat, &function));
         let (code, entry) =
             compiled.ok_or_else(|| depth::no_room(span))?.map_err(|_| too_large(span, None))?;
-        Ok(Query::new(Executable { code, interface: self.interface.clone() }, entry, &function))
+        Ok(Some(Query::new(Executable { code, interface: self.interface.clone() }, entry, &function)))
     }
 }

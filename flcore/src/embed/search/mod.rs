@@ -22,8 +22,10 @@ use self::part::Explorer;
 use self::trace::Tracer;
 use super::{Answer, Facts, Query, SearchError, Suspension};
 use crate::convert::FromTerm;
+use crate::machine::constraints::{Aim, Best};
 use crate::machine::relations::{Shared, Tables};
 use crate::machine::{Account, Canceller, Event, Limit, Limits, Machine, Statistics, ask_system};
+use crate::term::View;
 
 /// The order in which a search goes through its choices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,6 +77,9 @@ struct Run {
     limits: Limits,
     facts: Option<Facts>,
     tables: Option<Tables>,
+    aim: Option<Aim>,
+    /// What the machines have found, and what has been handed out, which threads may do in another order.
+    best: Option<[Arc<Best>; 2]>,
     stress: Option<usize>,
     is_lazy: bool,
 }
@@ -136,6 +141,9 @@ impl Run {
                 self.account.clone(),
             )?));
         }
+        if let Some([found, _]) = &self.best {
+            machine.improve_on(found.clone());
+        }
         if let Some(words) = self.stress {
             machine.collect_every(words);
         }
@@ -167,6 +175,17 @@ impl Run {
     }
 
     fn next(&mut self, limits: &Limits) -> Option<Item> {
+        loop {
+            let item = self.next_found(limits);
+            let (Some(Ok(answer)), Some([_, handed])) = (&item, &self.best) else { return item };
+            let cost = answer.value().arguments().first().unwrap_or(answer.value());
+            if !matches!(cost.view(), View::Int(cost) if !handed.improve(cost)) {
+                return item;
+            }
+        }
+    }
+
+    fn next_found(&mut self, limits: &Limits) -> Option<Item> {
         if matches!(self.engine, Engine::Unstarted | Engine::Trace(_)) {
             match self.machine(limits) {
                 Ok(machine) => self.engine = self.start(machine),
@@ -221,6 +240,7 @@ impl Run {
     /// Starts over with another plan, unless there is an error to report.
     fn replan(&mut self, plan: Plan) {
         self.plan = plan;
+        self.best = self.aim.map(|aim| [aim; 2].map(Best::new));
         if !matches!(self.engine, Engine::Over(Some(_))) {
             self.engine = Engine::Unstarted;
         }
@@ -237,6 +257,8 @@ impl Search {
             limits: Limits::DEFAULT,
             facts: None,
             tables: None,
+            aim: None,
+            best: None,
             stress: None,
             is_lazy: false,
         };
@@ -295,6 +317,32 @@ impl<T> Search<T> {
     /// has begun starts over.
     pub fn tables(mut self, tables: &Tables) -> Self {
         self.run.tables = Some(tables.clone());
+        self.run.replan(self.run.plan.clone());
+        self
+    }
+
+    /// Yields only answers that cost less than all before them, so the last is the best, and a limit leaves the best so far. The cost is
+    /// the goal's value, or the first part of that if it is a tuple. A search that has begun starts over.
+    ///
+    /// In depth-first search, on threads and in fair search, each cost also bounds the rest of the search.
+    ///
+    /// ```
+    /// let program = flcore::Program::parse("near(n) => (abs(x * x - n), x) where x = between(0, n);")?;
+    /// let best = program.query("near(1000)")?.search().minimize().values::<(i64, i64)>().last();
+    /// assert_eq!(best.unwrap()?, (24, 32));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn minimize(self) -> Self {
+        self.aim(Aim::Least)
+    }
+
+    /// Like [`Self::minimize`], for the greatest cost.
+    pub fn maximize(self) -> Self {
+        self.aim(Aim::Greatest)
+    }
+
+    fn aim(mut self, aim: Aim) -> Self {
+        self.run.aim = Some(aim);
         self.run.replan(self.run.plan.clone());
         self
     }

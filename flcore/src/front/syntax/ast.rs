@@ -345,6 +345,7 @@ pub(crate) enum Operator {
     And,
     Or,
     Append,
+    Differ,
 }
 
 #[derive(Clone, Debug)]

@@ -30,6 +30,7 @@ fn operator(kind: Kind) -> Option<(Operator, u8, Grouping)> {
         Kind::And => (Operator::Primitive(Primitive::Concurrent), 0, Grouping::Right),
         Kind::OrOr => (Operator::Or, 1, Grouping::Right),
         Kind::AndAnd => (Operator::And, 2, Grouping::Right),
+        Kind::Differ => (Operator::Differ, 3, Grouping::Never),
         Kind::Unify => (Operator::Primitive(Primitive::Unify), 3, Grouping::Never),
         Kind::EqualEqual => compare(Comparison::Equal),
         Kind::NotEqual => compare(Comparison::NotEqual),

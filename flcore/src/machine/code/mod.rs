@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::checks::{self, check};
+use super::constraints::OnNumbers;
 use super::control::index::Index;
 use super::library::{Shortcut, TextFunction};
 use super::memory::word::{Word, tag};
@@ -249,6 +250,16 @@ pub(crate) enum Op {
     Live(Box<SlotSet>),
 }
 
+impl Op {
+    pub fn wants_number(&self) -> bool {
+        match self {
+            Self::Add { .. } | Self::Subtract { .. } | Self::Arithmetic { .. } | Self::AddWord { .. } => true,
+            Self::CompareWord { word, .. } => word.is_small(),
+            _ => false,
+        }
+    }
+}
+
 /// The operations that only routines use. Each is described where it is implemented.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Runtime {
@@ -292,6 +303,14 @@ pub(crate) enum Runtime {
     Piece { is_item: bool },
     JoinPieces,
     LoadPart,
+    OnNumbers(OnNumbers),
+    Reify,
+    Show,
+    Pick,
+    Split,
+    Bound,
+    Differ,
+    EndThread,
 }
 
 /// What [`Op::Probe`] evaluates.
@@ -328,6 +347,14 @@ impl Relation {
     pub fn new(comparison: Comparison) -> Self {
         let orderings = [Ordering::Greater, Ordering::Equal, Ordering::Less];
         Self(orderings.into_iter().fold(0, |bits, ordering| bits << 1 | u8::from(comparison.holds(ordering))))
+    }
+
+    pub fn to_word(self) -> Word {
+        Word::count(self.0.into())
+    }
+
+    pub fn from_word(word: Word) -> Self {
+        Self(word.as_count() as u8)
     }
 
     /// Whether it is `==` or `!=`.
@@ -520,8 +547,10 @@ pub(crate) struct Segment {
     pub frame_size: usize,
     /// How many instructions probe, here or in a segment that this one calls.
     pub sites: u32,
-    /// Whether its code may come to call a function that is evaluated with simplification.
+    /// Whether its choices may depend on what is evaluated in a given time, as with simplification.
     pub simplifies: bool,
+    /// Whether it is compiled for [unknown numbers](super::constraints).
+    pub is_for_numbers: bool,
     /// How many constants are cached, here or in a segment that this one calls.
     pub cached_constants: usize,
     /// The segment that this one calls, besides that of the routines.
@@ -542,6 +571,7 @@ impl Segment {
             frame_size: parent.iter().chain(&library).map(|other| other.frame_size).max().unwrap_or(0),
             sites: parent.as_ref().map_or(0, |parent| parent.sites),
             simplifies: false,
+            is_for_numbers: parent.as_ref().is_some_and(|parent| parent.is_for_numbers),
             cached_constants: parent.as_ref().map_or(0, |parent| parent.cached_constants),
             parent,
             library,

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use super::{Alternatives, Depth, Instruction, NO_SLOT, Op, Pc, Relation, Runtime, Shape, Slot, Target};
 use crate::ir::rules::Comparison;
 use crate::ir::types::ConstructorId;
+use crate::machine::constraints::OnNumbers;
 use crate::machine::library::{Shortcut, TextFunction};
 use crate::machine::memory::word::Word;
 
@@ -62,7 +63,7 @@ pub(crate) struct Routines {
     pub ahead: Pc,
     /// One such turn.
     pub deepen: Pc,
-    /// `[closure, whether to leave out `false`]`: `values`.
+    /// `[closure, whether to leave out `false`, or the aim of a search for the best]`: `values`.
     pub values: Pc,
     /// `[stream]`: the rest of a list of values.
     pub pull: Pc,
@@ -114,6 +115,27 @@ pub(crate) struct Routines {
     pub join_pieces: Pc,
     /// `[stream, number, shape, address]`.
     pub load_part: Pc,
+    /// As `answer` and `inner_answer`, for values that are better than those before.
+    pub best_answer: Pc,
+    pub inner_best: Pc,
+    /// `[least, greatest]`.
+    pub between: Pc,
+    /// `[list]`: a shortcut.
+    pub all_different: Pc,
+    /// `[index]`: a shortcut.
+    pub reach: Pc,
+    /// `[a, b, relation]`.
+    pub compare: Pc,
+    /// `[truth value, arm for true, arm for false, site, 0]`: for an `if` that narrows to `true` first, to `false` first, or waits.
+    pub reify: [Pc; 3],
+    /// `[list of unknown numbers, whether the branch ends]`.
+    pub label: Pc,
+    /// `[a, b]`: `a =/= b`.
+    pub differ: Pc,
+    /// `[a, b]`: the same, as a thread.
+    pub differ_again: Pc,
+    /// `[x, a, b]`: the same, and then it evaluates `x`.
+    pub differ_then: Pc,
     /// `[x, a, b]`: unifies `a` with `b`, and evaluates `x`.
     pub unify_then: Pc,
     instructions: Vec<Instruction>,
@@ -138,7 +160,7 @@ pub(in crate::machine) fn is_interned(content: Word) -> bool {
 }
 
 /// Room for all instructions, so that none moves once its address is taken.
-const CAPACITY: usize = 192;
+const CAPACITY: usize = 256;
 
 fn assemble() -> Routines {
     let mut instructions: Vec<Instruction> = Vec::with_capacity(CAPACITY);
@@ -195,6 +217,22 @@ fn assemble() -> Routines {
     let match_lazily = procedure(vec![(3, runtime(Runtime::Match))]);
     let pair = Word::constructor(ConstructorId::TUPLE, 2).shape();
     let constant = procedure(vec![(2, runtime(Runtime::Constant)), (2, runtime(Runtime::JoinPieces))]);
+    let on_numbers = |operation| runtime(Runtime::OnNumbers(operation));
+    let differ = procedure(vec![
+        (2, normalize(Depth::Data, 2)),
+        (2, Op::Normalize { depth: Depth::Data, dst: 2, src: 1 }),
+        (2, runtime(Runtime::Differ)),
+    ]);
+    let call_differ = |dst, args: [Slot; 2]| Op::Call {
+        dst,
+        target: Box::new(Target { entry: differ.jump(2), args: args.into() }),
+    };
+    let best =
+        |depth| vec![(1, runtime(Runtime::Bound)), (1, normalize(depth, 1)), (1, runtime(Runtime::Answer))];
+    let narrow = |first: bool| {
+        let values = [first, !first].map(|value| Shape::Word(Word::boolean(value)));
+        Op::Narrow { src: 0, again: -1, alternatives: Box::new(Alternatives::new(values.into())) }
+    };
     // An operation that goes back by one if slot 0 is not evaluated throughout.
     let mut on_data = |top, operation| {
         procedure(vec![(top, normalize(Depth::Data, top)), (top, runtime(operation))]).next()
@@ -331,6 +369,32 @@ fn assemble() -> Routines {
         ]),
         join_pieces: constant.next(),
         load_part: procedure(vec![(4, runtime(Runtime::LoadPart))]),
+        best_answer: procedure(best(Depth::Data)),
+        inner_best: procedure(
+            [vec![(1, Op::Apply { dst: 0, function: 0, args: [].into() })], best(Depth::Captured)].concat(),
+        ),
+        between: procedure(vec![(2, on_numbers(OnNumbers::Between))]),
+        all_different: procedure(vec![
+            (1, on_numbers(OnNumbers::AllDifferent { may_retry: true })),
+            (1, on_numbers(OnNumbers::AllDifferent { may_retry: false })),
+        ]),
+        reach: procedure(vec![(1, on_numbers(OnNumbers::Reach))]),
+        compare: procedure(vec![
+            (3, on_numbers(OnNumbers::Compare)),
+            (3, Op::Order { dst: 0, a: 0, b: 1 }),
+            (3, on_numbers(OnNumbers::Admits)),
+        ]),
+        reify: [narrow(true), narrow(false), Op::Wait { src: 0, again: -1 }].map(|unbound| {
+            procedure(vec![(5, runtime(Runtime::Reify)), (5, unbound), (5, Op::Goto { to: -2 })])
+        }),
+        label: procedure(vec![
+            (2, runtime(Runtime::Show)),
+            (2, runtime(Runtime::Pick)),
+            (3, runtime(Runtime::Split)),
+        ]),
+        differ,
+        differ_again: procedure(vec![(2, call_differ(0, [0, 1])), (0, runtime(Runtime::EndThread))]),
+        differ_then: procedure(vec![(3, call_differ(1, [1, 2])), (1, Op::Enter { src: 0 })]),
         unify_then: procedure(vec![
             (3, Op::Unify { dst: 1, a: 1, b: 2, owns: false }),
             (1, Op::Enter { src: 0 }),

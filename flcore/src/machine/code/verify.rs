@@ -254,7 +254,7 @@ mod tests {
     /// The rule that is broken once `spoil` has changed the first instruction that it can.
     fn broken(spoil: impl Fn(&mut Instruction) -> bool) -> &'static str {
         let mut module = crate::embed::Program::parse(RULES).unwrap().flat().clone();
-        let compiled = Compiled::new(&mut module, Bodies::Kept).unwrap();
+        let compiled = Compiled::new(&mut module, Bodies::Kept, false).unwrap();
         let mut segment = Arc::into_inner(compiled.segment).unwrap();
         assert_eq!(segment.verify(), Ok(()));
         assert!(segment.instructions.iter_mut().any(spoil));

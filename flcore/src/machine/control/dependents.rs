@@ -94,7 +94,7 @@ impl Machine {
         std::iter::from_fn(|| queue.next(&self.heap)).find(|&entry| !self.is_spent(entry))
     }
 
-    pub(super) fn add_to(&mut self, list: Word, item: Word) {
+    pub(in crate::machine) fn add_to(&mut self, list: Word, item: Word) {
         let longer = self.heap.cons(item, self.heap.content(list));
         self.heap.write(list, longer);
     }

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::ir::rules::FunctionId;
 use crate::machine::code::routines;
+use crate::machine::constraints::{Aim, Best};
 use crate::machine::host::table::HostValue;
 use crate::machine::host::{Contained, Outcome, Values};
 use crate::machine::memory::room::{EXPORT_FACTOR, READ_FACTOR};
@@ -233,7 +234,8 @@ impl Machine {
 
     /// For [`Runtime::Answer`](crate::machine::code::Runtime) in an inner search: takes the value, and says whether to look for more.
     pub(in crate::machine) fn add_to_batch(&mut self) -> bool {
-        let value = self.export(self.value());
+        let value = self.with_disequalities(self.value());
+        let value = self.export(value);
         let room = (self.batch.handed / HANDED_PER_EXTRA).min(LARGEST_BATCH);
         let goes_on = self.batch.values.len() < room
             && value.image.words.len() <= LARGEST_BATCHED
@@ -296,7 +298,15 @@ impl Machine {
         inner.shelves = shelf.map(Shelves::on).unwrap_or_default();
         let closure = inner.unpack(&data);
         let code = routines::code();
-        inner.start(if self.slot(1) == Word::TRUE { code.inner_test } else { code.inner_answer }, [closure]);
+        let aim =
+            [Aim::Least, Aim::Greatest].into_iter().find(|&aim| self.slot(1) == Word::count(aim as usize));
+        inner.best = aim.map(Best::new);
+        let entry = match self.slot(1) {
+            Word::TRUE => code.inner_test,
+            Word::FALSE => code.inner_answer,
+            _ => code.inner_best,
+        };
+        inner.start(entry, [closure]);
         self.fuel -= 1 + data.image.words.len() as i64 / 16;
         let stream = self.add_search(inner);
         self.deliver(0, stream)

@@ -30,7 +30,7 @@ pub(in crate::machine) struct Threads {
 /// The fields of a [`Kind::Waiter`].
 pub(in crate::machine) mod waiter {
     pub const NEXT: usize = 0;
-    /// A thread, a join, a [dependent](crate::machine::control::dependents), or another queue that was taken over.
+    /// A thread, a join, the tag of an unknown number, a disequality, a [dependent](crate::machine::control::dependents), or another queue that was taken over.
     pub const WHO: usize = 1;
     /// For a dependent, its signal.
     pub const FRAMES: usize = 2;
@@ -40,7 +40,7 @@ pub(in crate::machine) mod waiter {
 }
 
 /// A walk over the entries of a queue, and of those that it has taken over.
-pub(super) struct Queue {
+pub(in crate::machine) struct Queue {
     next: Word,
     merged: Vec<Word>,
 }
@@ -82,6 +82,14 @@ impl Machine {
     /// Makes two distinct unbound variables one. What waits for either goes on waiting.
     pub(in crate::machine) fn alias(&mut self, a: Word, b: Word) {
         let (older, newer) = if a.address() < b.address() { (a, b) } else { (b, a) };
+        if self.is_unknown_number(older) {
+            return self.bind(newer, older);
+        } else if self.is_unknown_number(newer) {
+            return self.bind(older, newer);
+        } else if self.has_differed {
+            self.review_disequalities(newer);
+            self.attention |= !self.woken.is_empty();
+        }
         let queue = self.heap.content(newer).address();
         if queue != 0 {
             self.enqueue(older, Word::WAITER.at(queue), Word::NIL);
@@ -118,7 +126,7 @@ impl Machine {
             self.retry_due |=
                 !self.woken.is_empty() || !is_empty(self.agenda.stale) || !is_empty(self.agenda.due);
         }
-        self.attention = self.retry_due || !self.woken.is_empty();
+        self.attention = self.retry_due || !self.woken.is_empty() || self.is_solving();
     }
 
     /// Notifies the dependents in a queue, and adds its other entries to those that are woken.
@@ -129,6 +137,8 @@ impl Machine {
             count += 1;
             if self.is_dependent(entry) {
                 stale = self.notify_dependent(entry, stale);
+            } else if self.heap.field(entry, waiter::WHO).is_small() {
+                self.post_binding(entry);
             } else {
                 self.woken.push(entry);
             }
@@ -142,7 +152,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn enqueue(&mut self, cell: Word, who: Word, frames: Word) -> Word {
+    pub(in crate::machine) fn enqueue(&mut self, cell: Word, who: Word, frames: Word) -> Word {
         let state = self.heap.content(cell);
         let next = first_entry(state);
         self.tickets += 1;
@@ -176,7 +186,10 @@ impl Machine {
             }
             return Stop::Stuck;
         }
-        if let Err(stop) = self.afford_freezing() {
+        if self.is_unknown_number(cell) {
+            let cells = self.heap.cons(cell, Word::NIL);
+            return self.label(cells, false, resume);
+        } else if let Err(stop) = self.afford_freezing() {
             return stop;
         }
         let frames = self.capture(resume);
@@ -198,7 +211,12 @@ impl Machine {
         self.threads.ready = self.heap.cons(thread, self.threads.ready);
     }
 
-    pub(super) fn spawn<const N: usize>(&mut self, entry: Pc, slots: [Word; N], next: Word) -> Word {
+    pub(in crate::machine) fn spawn<const N: usize>(
+        &mut self,
+        entry: Pc,
+        slots: [Word; N],
+        next: Word,
+    ) -> Word {
         let frames = self.saved_start(entry, slots, next);
         let thread = self.heap.object(Kind::Mutable, [frames]);
         self.threads.ready = self.heap.cons(thread, self.threads.ready);
@@ -206,7 +224,7 @@ impl Machine {
     }
 
     /// Leaves the running thread, which has ended or been set aside, for the next one.
-    pub(super) fn run_next(&mut self) -> Stop {
+    pub(in crate::machine) fn run_next(&mut self) -> Stop {
         if std::mem::take(&mut self.retry_due) {
             self.schedule_retry();
         }
@@ -214,6 +232,8 @@ impl Machine {
             let who = self.heap.field(entry, waiter::WHO);
             if who.is(Kind::Join) {
                 self.notify_join(who);
+            } else if who.is(Kind::Differ) {
+                self.differ_again(who);
             } else if self.heap.content(who) == entry {
                 self.make_ready(who, self.heap.field(entry, waiter::FRAMES));
             }
@@ -293,6 +313,6 @@ impl Machine {
 }
 
 /// The newest entry of the queue of a cell in this state.
-pub(super) fn first_entry(state: Word) -> Word {
+pub(in crate::machine) fn first_entry(state: Word) -> Word {
     if state.address() == 0 { Word::NIL } else { Word::WAITER.at(state.address()) }
 }

@@ -136,6 +136,12 @@ impl Interface {
         self.declarations.types.first().is_some_and(|first| first.origin == Origin::Prelude)
     }
 
+    /// How many constructors the type of a declared one has.
+    pub fn rivals_of(&self, constructor: ConstructorId) -> usize {
+        let owner = self.declarations.constructors[constructor.index()].owner;
+        owner.map_or(usize::MAX, |owner| self.declarations.types[owner.index()].constructors.len())
+    }
+
     pub fn has_externs(&self) -> bool {
         !self.externs.is_empty()
     }

@@ -349,7 +349,12 @@ impl Machine {
         for root in [&mut self.frozen, &mut self.main, &mut self.unknowns, stale, due, aliasing] {
             *root = copier.trace(*root);
         }
-        self.constants.iter_mut().chain(&mut self.woken).for_each(|root| *root = copier.trace(*root));
+        let of_numbers = self.numbers.iter_mut().flat_map(|numbers| &mut numbers.cells);
+        self.constants
+            .iter_mut()
+            .chain(&mut self.woken)
+            .chain(of_numbers)
+            .for_each(|root| *root = copier.trace(*root));
         copier.trace_threads(&mut self.threads);
         copier.drain();
         let reached = base..base + copier.to.len();

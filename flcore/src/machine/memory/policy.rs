@@ -137,6 +137,7 @@ impl Machine {
             + self.hosts.bytes()
             + self.known.bytes()
             + self.relating.as_ref().map_or(0, |relating| relating.size())
+            + self.numbers.as_ref().map_or(0, |numbers| numbers.bytes())
             + self.steering.as_ref().map_or(0, |steering| steering.bytes())
     }
 

@@ -64,6 +64,8 @@ impl Link {
     pub const BOTTOM: u64 = 8;
     /// With [`Self::TURN`]: the machine is working [ahead](crate::machine::tentative::ahead).
     pub const UNASKED: u64 = 16;
+    /// With [`Self::MARK`]: that is an arm of an `if` on an [unknown](crate::machine::constraints) truth value.
+    pub const REIFYING: u64 = 32;
     pub const ANY: u64 = 15;
 
     #[inline(always)]

@@ -189,7 +189,11 @@ impl Machine {
 
     /// [`Runtime::Answer`](crate::machine::code::Runtime): reports the value in slot 0, if there is room to take it out.
     pub(in crate::machine) fn answer(&mut self) -> Step {
-        let is_inner = self.pc != routines::code().answer.next();
+        let is_inner =
+            ![routines::code().answer.next(), routines::code().best_answer.jump(2)].contains(&self.pc);
+        if self.numbers.is_some() {
+            self.label_answer()?;
+        }
         if !is_inner || !self.value().is_atom() {
             self.afford_copying(
                 &[self.unknowns, self.value()],
@@ -197,7 +201,7 @@ impl Machine {
                 |_, _| false,
             )?;
         }
-        if is_inner && self.add_to_batch() {
+        if !self.is_improvement() || is_inner && self.add_to_batch() {
             self.pc = routines::code().fail;
             return Ok(());
         }
@@ -206,6 +210,9 @@ impl Machine {
 
     /// [`Runtime::Suspend`](crate::machine::code::Runtime): the same for a branch on which everything waits.
     pub(in crate::machine) fn suspend(&mut self) -> Step {
+        if self.numbers.is_some() {
+            self.label_suspended()?;
+        }
         self.refuse_suspension()?;
         self.afford_copying(&[self.unknowns], READ_FACTOR, |_, _| false)?;
         self.abandon();

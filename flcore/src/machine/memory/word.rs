@@ -66,6 +66,8 @@ pub(crate) enum Kind {
     Borrowed,
     /// The arguments of a goal, on their way into the heap.
     Arguments,
+    /// A [disequality](crate::machine::constraints): `[variables, values, whether it is current]`.
+    Differ,
 }
 
 impl Word {

@@ -102,6 +102,10 @@ impl Relating {
         self.shared.access().order(a, b)
     }
 
+    pub fn is_worker(&self) -> bool {
+        self.open.is_some()
+    }
+
     pub fn is_supplied(&self) -> bool {
         self.shared.is_supplied
     }

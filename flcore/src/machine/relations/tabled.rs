@@ -114,6 +114,9 @@ impl Machine {
         if self.slot(WORKER) != Word::ZERO {
             self.await_end(self.slot(WORKER))?;
         }
+        if self.numbers.is_some() {
+            self.label_for_table(self.slot(ARGUMENTS))?;
+        }
         let (arguments, function) = (self.slot(ARGUMENTS), FunctionId::new(self.slot(FUNCTION).as_count()));
         let (Relating { shared, walk, open, .. }, heap) = (relating(&mut self.relating), &mut self.heap);
         let (mut nodes, position) = (shared.access(), shared.interface.schema.position(function));
@@ -252,6 +255,9 @@ impl Machine {
     /// [`Runtime::Record`](crate::machine::code::Runtime): adds the value in slot 0 to a table, and fails.
     #[inline(never)]
     pub(in crate::machine) fn record(&mut self) -> Step {
+        if self.numbers.is_some() {
+            self.label_for_table(Word::NIL)?;
+        }
         let (value, table, variables) = (self.slot(0), self.slot(TABLE).as_count(), self.slot(VARIABLES));
         let (open, heap) = (&mut relating(&mut self.relating).open, &self.heap);
         let words = heap.fields(variables).iter().copied().chain([value]);
@@ -264,6 +270,12 @@ impl Machine {
     #[inline(never)]
     fn record_any(&mut self) -> Step {
         let (value, table, variables) = (self.slot(0), self.slot(TABLE).as_count(), self.slot(VARIABLES));
+        if self.has_differed
+            && !self.disequalities(&[self.heap.fields(variables), &[value]].concat()).is_empty()
+        {
+            let message = "an answer of a tabled call cannot keep a disequality; bind its variables first";
+            return Err(self.raise(Fault::Told(RuntimeErrorKind::TableSuspended, message.into())));
+        }
         let (Relating { shared, walk, open, .. }, heap) = (relating(&mut self.relating), &self.heap);
         let (mut nodes, open) = (shared.access(), open.as_mut().expect("only a worker has open tables"));
         walk.restart();

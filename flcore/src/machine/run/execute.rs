@@ -53,8 +53,8 @@ impl Machine {
                 self.arithmetic(operator, dst, a, b)
             }
             Op::AddWord { dst, a, word, .. } => {
-                let (value, _) = self.demand_both(a, a)?;
-                self.compute(Builtin::ADD, dst, value, word)
+                let value = self.demand(a)?;
+                self.operate(Builtin::ADD, dst, [value, word])
             }
             Op::Compare { general, .. } => self.jump(general),
             Op::CompareWord { holds, a, other, word, .. } => self.compare_with_atom(holds, a, other, word),
@@ -101,6 +101,14 @@ impl Machine {
                 Runtime::Piece { is_item } => self.make_piece(is_item),
                 Runtime::JoinPieces => self.join_pieces(),
                 Runtime::LoadPart => self.load_next_part(),
+                Runtime::OnNumbers(operation) => self.on_numbers(operation),
+                Runtime::Reify => self.reify(),
+                Runtime::Show => self.show_numbers(),
+                Runtime::Pick => self.pick_number(),
+                Runtime::Split => self.split_number(),
+                Runtime::Bound => self.bound(),
+                Runtime::Differ => self.differ(),
+                Runtime::EndThread => Err(self.run_next()),
             },
             ref op => unreachable!("the inner loop handles all of {op:?}"),
         }
@@ -195,11 +203,19 @@ impl Machine {
     }
 
     fn arithmetic(&mut self, operator: Builtin, dst: Slot, a: Slot, b: Slot) -> Step {
-        let (a, b) = self.demand_both(a, b)?;
-        self.compute(operator, dst, a, b)
+        let words = [self.demand(a)?, self.demand(b)?];
+        self.operate(operator, dst, words)
     }
 
-    fn compute(&mut self, operator: Builtin, dst: Slot, a: Word, b: Word) -> Step {
+    fn operate(&mut self, operator: Builtin, dst: Slot, [a, b]: [Word; 2]) -> Step {
+        if a.is_reference() || b.is_reference() {
+            self.compute_unknown(operator, dst, [a, b])
+        } else {
+            self.compute(operator, dst, a, b)
+        }
+    }
+
+    pub(in crate::machine) fn compute(&mut self, operator: Builtin, dst: Slot, a: Word, b: Word) -> Step {
         let read = |word: Word, of| match of {
             Scalar::Int => self.heap.as_integer(word),
             Scalar::Float => self.heap.as_float(word).map(Float::code),

@@ -163,6 +163,9 @@ impl Machine {
 
     /// Notes a poll, and pauses what has taken too much. Returns whether it did.
     pub(in crate::machine) fn tick(&mut self) -> bool {
+        if self.numbers.is_some() && (self.attention || self.tick_reification()) {
+            return !self.attention;
+        }
         self.sample();
         // Getting back to where it stood must not use up a turn, or a deep test would never get further.
         let is_resuming = std::mem::take(&mut self.tentative.allowance.resumed) > POLL_INTERVAL / 8;

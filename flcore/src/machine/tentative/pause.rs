@@ -213,7 +213,7 @@ impl Machine {
             }
             Pause::Overtaking(_) => {}
             // A test goes down to the cause once, to learn what it depends on.
-            Pause::Blocked(_) if self.is_testing() => {}
+            Pause::Blocked(_) if self.is_testing() || self.is_reifying() => {}
             // Going down a blocked chain again and again would take quadratic time.
             Pause::Blocked(epoch) => {
                 let is_early = self.tentative.mark.has(Mark::EARLY) && !self.is_unasked();

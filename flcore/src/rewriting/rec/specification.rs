@@ -42,10 +42,10 @@ impl Specification {
         let super::Translation { module, goals, depth, notes, sources } = translation;
         let compiled = overdraft::within(Limits::default(), Span::NOWHERE, || {
             let flat = flat::lower(&module, depth, &BTreeMap::new(), crate::front::check::library::flat)?;
-            let runnable = Runnable::new(&module, flat, Bodies::Kept, &HashMap::new())?;
+            let runnable = Runnable::new(&module, flat, Bodies::Kept, false, &HashMap::new())?;
             let queries = goals
                 .iter()
-                .map(|goal| runnable.query(&module, goal, goal.body.depth()))
+                .filter_map(|goal| runnable.query(&module, goal, goal.body.depth()).transpose())
                 .collect::<Result<_, _>>()?;
             Ok((runnable, queries))
         });

@@ -120,6 +120,7 @@ impl Resolver<'_> {
             Operator::Primitive(primitive) => ExprKind::Primitive(primitive, Box::new(operands)),
             Operator::And => ExprKind::And(Box::new(operands)),
             Operator::Or => ExprKind::Or(Box::new(operands)),
+            Operator::Differ => self.prelude_call("Term::differ", operands.into()),
             Operator::Append => self.prelude_call("append", operands.into()),
         }
     }
@@ -131,12 +132,13 @@ impl Resolver<'_> {
         ExprKind::Call(function, arguments)
     }
 
-    /// `exists(e)` or `once(e)`, as what it is short for.
+    /// `exists(e)`, `once(e)`, `minimize(e)` or `maximize(e)`, as what it is short for.
     fn over_values(&mut self, name: &str, subject: Expr) -> ExprKind {
         let span = subject.span;
+        let picks = [("once", "head"), ("minimize", "Best::least"), ("maximize", "Best::greatest")];
         match subject.kind {
-            _ if name == "once" => {
-                self.prelude_call("head", vec![Expr { kind: ExprKind::Values(subject.into()), span }])
+            _ if let Some((_, pick)) = picks.iter().find(|row| row.0 == name) => {
+                self.prelude_call(pick, vec![Expr { kind: ExprKind::Values(subject.into()), span }])
             }
             ExprKind::Lambda(variables, body) => {
                 self.exists(Expr { kind: ExprKind::Block(vec![Local::Free(variables)], body), span })
@@ -185,7 +187,9 @@ impl Resolver<'_> {
         match name {
             "fail" => Some(Meaning::Fail),
             "values" => Some(Meaning::Values),
-            "exists" | "once" if called || self.unknowns.is_none() => Some(Meaning::OverValues),
+            "exists" | "once" | "minimize" | "maximize" if called || self.unknowns.is_none() => {
+                Some(Meaning::OverValues)
+            }
             _ => None,
         }
     }

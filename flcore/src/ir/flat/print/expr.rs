@@ -91,6 +91,9 @@ impl<'a> Printer<'a> {
                 }
                 (_, [left, right]) => Sugar::Binary(operator(*primitive), [left, right]),
             },
+            Expr::Call(id, sides) if self.names.is_differ(*id) => {
+                Sugar::Binary(("=/=", Level::Compare, [Level::Append; 2]), [&sides[0], &sides[1]])
+            }
             Expr::Call(id, lists) if self.names.is_append(*id) => {
                 Sugar::Binary(APPEND, [&lists[0], &lists[1]])
             }

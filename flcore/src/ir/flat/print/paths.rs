@@ -50,7 +50,8 @@ pub(super) struct Names<'a> {
     modules: HashMap<&'a str, Own>,
     /// All that any module has.
     everywhere: HashSet<String>,
-    append: Option<FunctionId>,
+    /// What `++` and `=/=` stand for.
+    operators: [Option<FunctionId>; 2],
     /// How many constructors have a field of each name.
     fields: HashMap<&'a str, usize>,
 }
@@ -115,8 +116,12 @@ impl<'a> Names<'a> {
         for field in declarations.constructors.iter().flat_map(|each| each.field_names.iter().flatten()) {
             *fields.entry(&**field).or_insert(0) += 1;
         }
-        let append =
-            described.iter().position(|each| (each.origin, each.path) == (Origin::Prelude, "append"));
+        let operators = ["append", "Term::differ"].map(|name| {
+            described
+                .iter()
+                .position(|each| (each.origin, each.path) == (Origin::Prelude, name))
+                .map(FunctionId::new)
+        });
         let mut names = Self {
             declarations,
             functions: assign(described.iter().map(function).collect(), None),
@@ -125,7 +130,7 @@ impl<'a> Names<'a> {
             constructors,
             modules: HashMap::new(),
             everywhere: HashSet::new(),
-            append: append.map(FunctionId::new),
+            operators,
             fields,
         };
         names.list_own();
@@ -216,13 +221,17 @@ impl<'a> Names<'a> {
 
     /// Whether a call of `id` is written `++`.
     pub(super) fn is_append(&self, id: FunctionId) -> bool {
-        self.append == Some(id)
+        self.operators[0] == Some(id)
+    }
+
+    pub(super) fn is_differ(&self, id: FunctionId) -> bool {
+        self.operators[1] == Some(id)
     }
 
     /// The function whose name the outermost part of `expr` is printed with.
     pub(super) fn function_named_in(&self, expr: &Expr) -> Option<FunctionId> {
         match *expr {
-            Expr::Call(id, _) if self.is_append(id) => None,
+            Expr::Call(id, _) if self.operators.contains(&Some(id)) => None,
             Expr::Call(id, _) | Expr::Function(id) => Some(id),
             _ => None,
         }
