@@ -216,7 +216,10 @@ impl<'p> Search<'p> {
             Expr::Case(case) => Node::Case(code, self.delay(&case.scrutinee, code), 0),
             Expr::Values(body) => {
                 let inner = self.capture(Code { expr: body, ..code }, world);
-                Node::Normalize(Depth::Ground, inner.scope, self.heap.add(Node::Encapsulate(inner)))
+                // It waits only once all is evaluated, since evaluating one variable may bind another.
+                let search = self.heap.add(Node::Encapsulate(inner));
+                let ground = self.heap.add(Node::Normalize(Depth::Ground, inner.scope, search));
+                Node::Normalize(Depth::Full, inner.scope, ground)
             }
             Expr::Commit(body) => Node::Committed(self.delay(body, code)),
             _ => Node::Failed,
