@@ -1,11 +1,12 @@
 //! Resolves `#[default]`: the last rule gets a guard that no other rule applies.
 //!
-//! That test is a `match` on the other rules' patterns. Only a guard that may fail, bind or choose needs an inner
-//! search. Such a guard would run twice, which is exponential if it calls the function again. So the rules from the
-//! first of those on become one rule, in which each takes its results from the test, unless that has to
-//! bind, choose or wait.
+//! That test is a `match` on the other rules' patterns. Only a guard that may fail, bind or choose needs an
+//! inner search. Such a guard would run twice, which is exponential if it calls the function again. So the
+//! rules from the first of those on become one rule, in which each takes its results from the test, unless
+//! that has to bind, choose or wait.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::sides::Site;
 use super::{Resolver, build};
@@ -16,6 +17,10 @@ use crate::ir::rules::{
 use crate::ir::tree::Evaluation;
 use crate::ir::types::ConstructorId;
 use crate::source::Span;
+
+/// A default rule needs no argument, so the others are tried one by one. More than this many become one
+/// `narrow`.
+const MOST_TRIED: usize = 8;
 
 /// The rules of a function as the parts of one more, which has a variable for each argument.
 struct Parts {
@@ -41,10 +46,26 @@ impl Parts {
         Expr { kind: ExprKind::Match(self.subject(), arms), span: self.span }
     }
 
-    /// `body` where the arguments fit the patterns of `rule`, as the function itself would match them.
-    fn alternative(&self, rule: &Rule, body: Expr) -> Expr {
+    /// Matches the arguments as the function itself would.
+    fn cases(&self, arms: Vec<Arm>, span: Span) -> Expr {
         let form = if self.is_rigid { ExprKind::Match } else { ExprKind::Narrow };
-        Expr { kind: form(self.subject(), vec![self.arm(rule, None, body)]), span: rule.span }
+        Expr { kind: form(self.subject(), arms), span }
+    }
+
+    /// `body` where the arguments fit the patterns of `rule`.
+    fn alternative(&self, rule: &Rule, body: Expr) -> Expr {
+        self.cases(vec![self.arm(rule, None, body)], rule.span)
+    }
+
+    /// What `rules` give, which have a definitional tree and no guards.
+    fn table(&self, rules: &[Rule]) -> Expr {
+        let arm = |rule: &Rule| self.arm(rule, None, build::block(rule.locals.clone(), rule.body.clone()));
+        self.cases(rules.iter().map(arm).collect(), self.span)
+    }
+
+    fn rule(&self, locals: Vec<Local>, guard: Option<Expr>, body: Expr, variables: Vec<Arc<str>>) -> Rule {
+        let patterns = self.arguments.iter().map(|&argument| build::binder(argument, self.span)).collect();
+        Rule { patterns, locals, guard, body, law: false, variables, span: self.span }
     }
 }
 
@@ -67,6 +88,7 @@ impl Resolver<'_> {
         let first_search =
             ordinary.iter().position(needs_search).filter(|_| can_share && can_be_merged(function, rules));
         let kept = first_search.unwrap_or(ordinary.len());
+        let table = is_table_of_cases(function, rules).then(|| parts.table(&ordinary));
         let (mut locals, mut tests, mut alternatives) = (Vec::new(), Vec::new(), Vec::new());
         for (index, rule) in ordinary.into_iter().enumerate() {
             let (test, alternative) = self.tested(rule, index >= kept, &parts, &mut locals);
@@ -74,7 +96,8 @@ impl Resolver<'_> {
             alternatives.extend(alternative);
         }
         let mut position = 0..;
-        rules.retain(|rule| rule.law || position.next() < Some(kept));
+        rules.retain(|rule| rule.law || table.is_none() && position.next() < Some(kept));
+        rules.extend(table.map(|body| parts.rule(Vec::new(), None, body, self.variables.clone())));
 
         let none = self.new_variable(&"is_default".into());
         let test = parts.first_match(tests, build::boolean(true, span));
@@ -98,9 +121,7 @@ impl Resolver<'_> {
         } else {
             Expr { kind: ExprKind::Choice(alternatives), span }
         };
-        let patterns = parts.arguments.iter().map(|&argument| build::binder(argument, span)).collect();
-        let variables = std::mem::take(&mut self.variables);
-        rules.push(Rule { patterns, locals, guard: Some(guard), body, law: false, variables, span });
+        rules.push(parts.rule(locals, Some(guard), body, std::mem::take(&mut self.variables)));
     }
 
     /// The arm that is `false` where `rule` applies, and if the rule `is_merged`, what it gives.
@@ -153,7 +174,8 @@ impl Resolver<'_> {
     /// arguments. If the two share any other local, there is no answer.
     fn handed_over(&self, rule: &Rule) -> Option<(Vec<VarId>, Vec<Local>)> {
         let (for_guard, for_body) = (needed(&rule.locals, &rule.guard), needed(&rule.locals, [&rule.body]));
-        let is_fit = |value: &Expr| matches!(value.kind, ExprKind::Call(id, _) if Some(id) == self.checked.scope.prelude_function("Pattern::fit"));
+        let fit = self.checked.scope.prelude_function("Pattern::fit");
+        let is_fit = |value: &Expr| matches!(value.kind, ExprKind::Call(id, _) if Some(id) == fit);
         let is_data = |part: &Expr| {
             matches!(part.kind, ExprKind::Var(_) | ExprKind::Literal(_) | ExprKind::Construct(..))
         };
@@ -199,13 +221,24 @@ fn needs_search(rule: &Rule) -> bool {
 
 /// Whether `local` is one variable, for an expression of which each part `fits`.
 fn is_name_for(local: &Local, fits: impl Fn(&Expr) -> bool) -> bool {
-    matches!(local, Local::Let(Pattern { kind: PatternKind::Var(_), .. }, value) if value.descendants().all(fits))
+    let Local::Let(pattern, value) = local else { return false };
+    matches!(pattern.kind, PatternKind::Var(_)) && value.descendants().all(fits)
 }
 
 /// Whether `rules` keep their meaning as a plain choice, and have no overlap that is still to be reported.
 fn can_be_merged(function: &Function, rules: &[Rule]) -> bool {
-    function.attributes.overlap != Overlap::Confluent
-        && Evaluation::of(&Function { rules: rules.to_vec(), ..function.clone() }).is_ok()
+    function.attributes.overlap != Overlap::Confluent && evaluation(function, rules).is_some()
+}
+
+fn is_table_of_cases(function: &Function, rules: &[Rule]) -> bool {
+    rules.len() > MOST_TRIED
+        && !function.attributes.rigid
+        && !rules.iter().any(Rule::is_guarded)
+        && evaluation(function, rules) == Some(Evaluation::Needed)
+}
+
+fn evaluation(function: &Function, rules: &[Rule]) -> Option<Evaluation> {
+    Evaluation::of(&Function { rules: rules.to_vec(), ..function.clone() }).ok()
 }
 
 fn bound_by(local: &Local) -> Vec<VarId> {
@@ -229,7 +262,11 @@ fn needed<'e>(locals: &[Local], exprs: impl IntoIterator<Item = &'e Expr>) -> Ha
     let mut used: HashSet<VarId> = exprs.into_iter().flat_map(mentioned).collect();
     for local in locals.iter().rev() {
         if binds_any(local, &used) {
-            used.extend(local.value().into_iter().flat_map(mentioned));
+            // The closure of a functional pattern has variables of its own under the same identifiers.
+            let own = HashSet::<VarId>::from_iter(bound_by(local));
+            used.extend(
+                local.value().into_iter().flat_map(mentioned).filter(|variable| !own.contains(variable)),
+            );
         }
     }
     used
