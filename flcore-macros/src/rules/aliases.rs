@@ -9,6 +9,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Result;
 
 use super::Rules;
+use super::functions::is_typed;
 use super::layout::{Home, Layout};
 use super::modules::Items;
 use super::names::{docs, identifier, is_reserved, path};
@@ -20,7 +21,7 @@ pub(super) fn declare<'a>(rules: Rules<'a>, layout: &Layout<'_>) -> Result<Items
     let aliases =
         own.filter_map(|alias| Some((split_path(&alias.path).0, declare_one(rules, layout, alias)?)));
     let module = rules.program.rules();
-    let functions = module.functions.iter().filter(|function| function.attributes.public);
+    let functions = module.functions.iter().filter(|function| is_typed(rules, layout, function));
     let types = module.declarations.types.iter().enumerate().filter(|&(index, _)| {
         matches!(layout.home(TypeId::new(index)), Home::Here) && layout.obstacle(TypeId::new(index)).is_none()
     });

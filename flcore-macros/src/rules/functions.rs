@@ -16,11 +16,18 @@ use super::{Rules, all};
 
 pub(super) fn declare<'a>(rules: Rules<'a>, layout: &Layout<'_>) -> Result<Items<'a>> {
     let functions = rules.program.rules().functions.iter().enumerate();
-    let public = functions.filter(|(_, function)| function.attributes.public);
+    let public = functions.filter(|(_, function)| is_typed(rules, layout, function));
     all(public.map(|(index, function)| {
         Ok((split_path(&function.name).0, typed(rules, layout, FunctionId::new(index), function)?))
     }))
     .map(Items)
+}
+
+/// Whether `function` gets a Rust function. In an inner module, `pub` may be meant only for other rules, so
+/// there it is no mistake if Rust cannot call it.
+pub(super) fn is_typed(rules: Rules<'_>, layout: &Layout<'_>, function: &Function) -> bool {
+    let is_outermost = split_path(&function.name).0.is_empty();
+    function.attributes.public && (is_outermost || layout.admit(rules, function, "").is_ok())
 }
 
 fn typed(rules: Rules<'_>, layout: &Layout<'_>, id: FunctionId, function: &Function) -> Result<TokenStream> {

@@ -32,6 +32,10 @@ rules! {
                 use super::Item;
                 use crate::{Cents, Pairs};
 
+                // Only rules can call this.
+                pub fn twice(fn(i64) -> i64) -> i64;
+                twice(f) => f(f(0));
+
                 extern fn rate() -> f64;
                 pub fn total(Pairs<Item, ()>) -> Cents;
                 total(items) => Cents(sum(map(|(_, price)| (price * rate()) as i64, items)), ());
