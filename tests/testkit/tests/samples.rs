@@ -61,6 +61,31 @@ fn strictness_changes_the_outcome_of_some_goals() {
 }
 
 #[test]
+fn every_form_is_written() {
+    let texts = Vec::from_iter(seeds(100).map(|seed| Sample::generate(seed, Features::ALL).text));
+    for form in [
+        " | ",
+        " @ ",
+        "..=",
+        "if let ",
+        "|(",
+        "whole.1",
+        "Tagged(",
+        "(S)(",
+        " as f64",
+        " as char",
+        "1e300",
+        "const ",
+        "mod ",
+        "::*",
+        "#[default]",
+        " ++ _ ++ ",
+    ] {
+        assert!(texts.iter().any(|text| text.contains(form)), "no program has `{form}`");
+    }
+}
+
+#[test]
 fn sequential_programs_have_definitional_trees() {
     for seed in seeds(50) {
         let program = Sample::generate(seed, Features::SEQUENTIAL).parse();

@@ -10,9 +10,10 @@ type Form = fn(&mut Generator, &Type, usize) -> Option<String>;
 impl Generator {
     pub(super) fn expr(&mut self, ty: &Type, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
-        let [is_int, is_bool] = [Type::Int, Type::Bool].map(|other| usize::from(*ty == other));
+        let [is_int, is_float, is_bool] =
+            [Type::Int, Type::Float, Type::Bool].map(|other| usize::from(*ty == other));
         let is_list = usize::from(matches!(ty, Type::List(_)));
-        let forms: [(usize, Form); 22] = [
+        let forms: [(usize, Form); 29] = [
             (6, |this, ty, _| this.variable(ty)),
             (12, Self::construction),
             (20, Self::call),
@@ -37,6 +38,13 @@ impl Generator {
             (5 * is_bool * self.weight(F::UNIFICATION), |this, _, depth| Some(this.equation(depth))),
             (8 * is_list * self.weight(F::VALUES), Self::values),
             (20 * is_list * self.weight(F::APPEND), |this, ty, depth| Some(this.binary(ty, "++", depth))),
+            (40 * is_float, Self::float_arithmetic),
+            (8 * self.weight(F::FLOATS | F::ARITHMETIC), Self::cast),
+            (3 * self.weight(F::RUST_PATTERNS | F::MATCH), Self::if_let),
+            (4 * self.weight(F::RUST_ITEMS), Self::constant),
+            (2 * self.weight(F::RUST_ITEMS | F::PATTERN_LOCALS), Self::position),
+            (10 * self.weight(F::RUST_ITEMS | F::STRUCTS), Self::update),
+            (3 * self.weight(F::RUST_ITEMS | F::HIGHER_ORDER), Self::constructor_call),
         ];
         loop {
             if let Some(text) = self.random.weighted(&forms)(self, ty, depth) {
@@ -100,7 +108,7 @@ impl Generator {
             return name;
         }
         self.scoped(|this| {
-            let names = commas(parameters.iter().map(|ty| this.declare(ty)));
+            let names = commas(parameters.iter().map(|ty| this.parameter(ty)));
             format!("(|{names}| {})", this.expr(result, depth))
         })
     }
@@ -148,7 +156,7 @@ impl Generator {
         let splits = self.random.pick(&[1, 1, 2, 3]);
         let rows = self.rows(std::slice::from_ref(subject), splits);
         let arm = |this: &mut Self, pattern: &Pattern| {
-            let mut pattern = this.bind(pattern);
+            let mut pattern = if may_guard { this.bind_with_ranges(pattern) } else { this.bind(pattern) };
             if may_guard && this.sometimes(F::GUARDS, 25) {
                 pattern += &format!(" if {}", this.condition(depth));
             }
@@ -164,13 +172,23 @@ impl Generator {
             if subject.is_algebraic() {
                 arms.extend(self.arms(&subject, ty, depth, true).into_iter().take(2));
             } else {
-                arms.push(format!("{} => {}", self.value(&subject, 0), self.expr(ty, depth)));
+                let pattern = self.sometimes(F::RUST_PATTERNS, 50).then(|| self.range(&subject)).flatten();
+                let pattern = pattern.unwrap_or_else(|| self.value(&subject, 0));
+                arms.push(format!("{pattern} => {}", self.expr(ty, depth)));
             }
         }
         if !self.sometimes(F::PARTIAL, 10) {
             arms.push(format!("_ => {}", self.expr(ty, depth)));
         }
         Some(format!("(match ({}) {{ {} }})", self.expr(&subject, depth), commas(arms)))
+    }
+
+    fn if_let(&mut self, ty: &Type, depth: usize) -> Option<String> {
+        let subject = self.type_at_hand();
+        let (value, cases) = (self.expr(&subject, depth), self.cases(&subject));
+        let case = self.random.pick(&cases);
+        let (pattern, then) = self.scoped(|this| (this.bind_with_ranges(&case), this.expr(ty, depth)));
+        Some(format!("(if let {pattern} = ({value}) {{ {then} }} else {{ {} }})", self.expr(ty, depth)))
     }
 
     fn narrow(&mut self, ty: &Type, depth: usize) -> Option<String> {
@@ -253,12 +271,21 @@ impl Generator {
 
     fn values(&mut self, ty: &Type, depth: usize) -> Option<String> {
         let Type::List(item) = ty else { return None };
+        let inner = self.searched(|this| {
+            let choice = this.sometimes(F::CHOICE, 50).then(|| this.choice(item, depth)).flatten();
+            choice.unwrap_or_else(|| this.expr(item, depth + 1))
+        });
+        Some(format!("values({inner})"))
+    }
+
+    /// Writes what an inner search is to run.
+    pub(super) fn searched<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
         // It is left open whether `values` uses a variable that only dead code mentions.
         let features = self.features;
-        self.features = features - F::LOCALS - F::PATTERN_LOCALS - F::HIGHER_ORDER - F::MATCH - F::NARROW;
-        let choice = self.sometimes(F::CHOICE, 50).then(|| self.choice(item, depth)).flatten();
-        let inner = choice.unwrap_or_else(|| self.expr(item, depth + 1));
+        self.features =
+            features - F::LOCALS - F::PATTERN_LOCALS - F::HIGHER_ORDER - F::MATCH - F::NARROW - F::RUST_ITEMS;
+        let written = write(self);
         self.features = features;
-        Some(format!("values({inner})"))
+        written
     }
 }

@@ -10,7 +10,7 @@ use crate::Random;
 /// With none, a program is a first-order, inductively sequential rewrite system of total functions
 /// over enums, lists, tuples and `bool`, and its goals are ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Features(u32);
+pub struct Features(u64);
 
 impl Features {
     /// See [`Features`].
@@ -73,7 +73,20 @@ impl Features {
     pub const STRICT: Self = Self(1 << 27);
     /// `pow`, `shl`, `is_digit` and the like.
     pub const BUILTINS: Self = Self(1 << 28);
-    const COUNT: u32 = 29;
+    /// `f64` and casts, where there is arithmetic.
+    pub const FLOATS: Self = Self(1 << 29);
+    /// `|`, `@` and ranges in patterns, patterns in closures, and `if let`.
+    pub const RUST_PATTERNS: Self = Self(1 << 30);
+    /// Tuple structs, positions, struct update, constructors as functions, aliases and constants.
+    pub const RUST_ITEMS: Self = Self(1 << 31);
+    /// Some functions stand in modules, and are imported.
+    pub const MODULES: Self = Self(1 << 32);
+    /// Calls in the patterns of rules, where there is unification.
+    pub const FUNCTIONAL_PATTERNS: Self = Self(1 << 33);
+    /// `#[default]`, where there is `match`. The other rules have guards only with [`Self::VALUES`] and
+    /// [`Self::LAWS`].
+    pub const DEFAULTS: Self = Self(1 << 34);
+    const COUNT: u32 = 35;
 
     /// Everything.
     pub const ALL: Self = Self((1 << Self::COUNT) - 1);

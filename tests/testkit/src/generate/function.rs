@@ -11,6 +11,7 @@ enum Class {
     Agreeing,
     Lawful,
     Confluent,
+    WithDefault,
 }
 
 impl Generator {
@@ -21,6 +22,7 @@ impl Generator {
             (3 * self.weight(Features::OVERLAPS), Class::Agreeing),
             (2 * self.weight(Features::LAWS), Class::Lawful),
             (self.weight(Features::OVERLAPS | Features::GUARDS | Features::COMPARISONS), Class::Confluent),
+            (3 * self.weight(Features::DEFAULTS | Features::MATCH), Class::WithDefault),
         ]);
         let mut parameters: Vec<Type> = (0..=self.random.below(3)).map(|_| self.any_type()).collect();
         let mut result = self.any_type();
@@ -42,6 +44,7 @@ impl Generator {
                 ("#[rigid]\n", self.sequential(parameters))
             }
             Class::Sequential => ("", self.sequential(parameters)),
+            Class::WithDefault => ("", self.with_default(parameters)),
             Class::Nondeterministic => {
                 ("#[nondet]\n", self.sequential(parameters) + &self.sequential(parameters))
             }
@@ -59,6 +62,32 @@ impl Generator {
     fn sequential(&mut self, parameters: &[Type]) -> String {
         let splits = self.random.pick(&[0, 1, 1, 1, 1, 2, 2, 3]);
         self.rows(parameters, splits).iter().map(|row| self.rules(row, true)).collect()
+    }
+
+    /// Some of the rules that there would be, and one for all else.
+    fn with_default(&mut self, parameters: &[Type]) -> String {
+        let splits = self.random.pick(&[1, 1, 2, 3]);
+        let (rows, may_search) = (self.rows(parameters, splits), self.has(Features::VALUES | Features::LAWS));
+        let mut text = String::new();
+        for row in &rows[..rows.len().div_ceil(2)] {
+            let rules =
+                if may_search { self.searched(|this| this.rules(row, true)) } else { self.rules(row, false) };
+            // Of two guards that exclude each other, one is left to the default rule.
+            text.extend(rules.split_inclusive('\n').next());
+        }
+        text + "#[default]\n" + &self.rules(&open(parameters), false)
+    }
+
+    /// A pattern with `++` for a list of this type. The rule may apply in several ways.
+    fn functional(&mut self, ty: &Type) -> Option<String> {
+        let Type::List(item) = ty else { return None };
+        let (front, middle) =
+            (self.bind(&Pattern::Open(ty.clone())), self.bind(&Pattern::Open((**item).clone())));
+        Some(match self.random.below(3) {
+            0 => format!("{front} ++ [{middle}]"),
+            1 => format!("append({front}, [{middle}, .._])"),
+            _ => format!("{front} ++ [{middle}] ++ _ ++ [{middle}]"),
+        })
     }
 
     /// Rules with a constructor for each argument that decides the result alone, as zero does in a product.
@@ -92,20 +121,27 @@ impl Generator {
         self.scope.clear();
         self.names = 0;
         let mut patterns = vec![self.bind(&row[0])];
-        if self.has(Features::RECURSION) && matches!(row[0], Pattern::Construct(..)) {
-            let parts = self.scope.iter().filter(|variable| variable.1 == parameters[0]);
+        if self.has(Features::RECURSION) && !matches!(row[0], Pattern::Open(_)) {
+            let whole = usize::from(matches!(row[0], Pattern::Named(..)));
+            let parts = self.scope.iter().skip(whole).filter(|variable| variable.1 == parameters[0]);
             self.smaller = parts.map(|variable| variable.0.clone()).collect();
         }
         for pattern in &row[1..] {
-            let repeated = match pattern {
+            let special = match pattern {
                 Pattern::Open(ty)
                     if may_guard && !ty.is_function() && self.sometimes(Features::UNIFICATION, 4) =>
                 {
                     self.variable(ty)
                 }
+                Pattern::Open(ty)
+                    if may_guard
+                        && self.sometimes(Features::FUNCTIONAL_PATTERNS | Features::UNIFICATION, 25) =>
+                {
+                    self.functional(ty)
+                }
                 _ => None,
             };
-            patterns.push(repeated.unwrap_or_else(|| self.bind(pattern)));
+            patterns.push(special.unwrap_or_else(|| self.bind(pattern)));
         }
         let head = format!("{name}({})", commas(patterns));
         self.recursions = 2;

@@ -6,7 +6,9 @@
 mod expr;
 mod features;
 mod function;
+mod items;
 mod logic;
+mod numbers;
 mod pattern;
 mod prelude;
 mod types;
@@ -16,7 +18,7 @@ use std::fmt;
 pub use features::Features;
 use flcore::Program;
 
-use self::types::{ENUMS, STRUCT, Type, commas};
+use self::types::{ENUMS, STRUCT, TUPLE_STRUCT, Type, commas};
 use crate::Random;
 
 const GOALS: usize = 4;
@@ -61,6 +63,7 @@ impl Sample {
             features,
             palette: Vec::new(),
             functions: Vec::new(),
+            constants: Vec::new(),
             scope: Vec::new(),
             smaller: Vec::new(),
             recursions: 0,
@@ -69,16 +72,19 @@ impl Sample {
         };
         generator.choose_palette();
         let mut text = String::new();
-        for declaration in
-            ENUMS.lines().chain(STRUCT.lines().filter(|_| features.contains(Features::STRUCTS)))
-        {
+        let structs = [(STRUCT, Features::STRUCTS), (TUPLE_STRUCT, Features::STRUCTS | Features::RUST_ITEMS)];
+        let structs =
+            structs.into_iter().filter(|(_, needs)| features.contains(*needs)).map(|(text, _)| text);
+        for declaration in ENUMS.lines().chain(structs) {
             text += &format!("{}{declaration}\n", generator.strictness(30));
         }
         if generator.has(Features::ENDLESS) {
             text += "forever() => forever();\nfirst(x, _) => x;\n";
         }
+        text += &generator.items();
         for _ in 0..3 + generator.random.below(4) {
-            text += &generator.function();
+            let function = generator.function();
+            text += &generator.in_module(function);
         }
         Self { seed, text, goals: (0..GOALS).map(|_| generator.goal()).collect() }
     }
@@ -110,6 +116,7 @@ struct Generator {
     features: Features,
     palette: Vec<(usize, Type)>,
     functions: Vec<Signature>,
+    constants: Vec<(String, Type)>,
     scope: Vec<(String, Type)>,
     /// The function that is being written.
     current: Option<Signature>,

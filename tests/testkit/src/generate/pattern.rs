@@ -7,6 +7,10 @@ use super::{Features, Generator};
 pub enum Pattern {
     Open(Type),
     Construct(String, Vec<Pattern>),
+    /// `name @ pattern`, with the type of that.
+    Named(Type, Box<Pattern>),
+    /// Text that binds nothing: constants with `|`, or a range.
+    Closed(String),
 }
 
 pub fn open(types: &[Type]) -> Vec<Pattern> {
@@ -17,6 +21,8 @@ pub fn open(types: &[Type]) -> Vec<Pattern> {
 fn places(row: &mut [Pattern]) -> Vec<&mut Pattern> {
     let nested = row.iter_mut().map(|pattern| match pattern {
         Pattern::Construct(_, fields) => places(fields),
+        Pattern::Named(_, inner) => places(std::slice::from_mut(inner)),
+        Pattern::Closed(_) => Vec::new(),
         open => vec![open],
     });
     nested.flatten().collect()
@@ -39,7 +45,18 @@ impl Generator {
         if ty.is_function() || !(ty.is_algebraic() || self.sometimes(Features::PARTIAL, 15)) {
             return vec![row];
         }
-        let cases = self.cases(&ty).into_iter().map(|case| {
+        let mut cases = self.cases(&ty);
+        if let [Pattern::Construct(one, none), Pattern::Construct(other, also_none), ..] = &cases[..]
+            && (none.is_empty() && also_none.is_empty())
+            && self.sometimes(Features::RUST_PATTERNS, 40)
+        {
+            let either = Pattern::Closed(format!("({one} | {other})"));
+            cases.splice(..2, [either]);
+        }
+        if self.sometimes(Features::RUST_PATTERNS, 20) {
+            cases = cases.into_iter().map(|case| Pattern::Named(ty.clone(), Box::new(case))).collect();
+        }
+        let cases = cases.into_iter().map(|case| {
             let mut row = row.clone();
             *places(&mut row)[place] = case;
             row
@@ -70,6 +87,33 @@ impl Generator {
             Pattern::Construct(name, fields) => {
                 construct(name, &fields.iter().map(|field| self.bind(field)).collect::<Vec<_>>())
             }
+            Pattern::Named(ty, inner) => format!("{} @ {}", self.declare(ty), self.bind(inner)),
+            Pattern::Closed(text) => text.clone(),
         }
+    }
+
+    /// The same for `match`, where an open place may get a range.
+    pub(super) fn bind_with_ranges(&mut self, pattern: &Pattern) -> String {
+        let mut row = [pattern.clone()];
+        for place in places(&mut row) {
+            if let Pattern::Open(ty) = place
+                && self.sometimes(Features::RUST_PATTERNS, 40)
+                && let Some(range) = self.range(ty)
+            {
+                *place = Pattern::Named(ty.clone(), Box::new(Pattern::Closed(format!("({range})"))));
+            }
+        }
+        self.bind(&row[0])
+    }
+
+    /// The parameter of a closure: a variable, or a pattern that cannot fail.
+    pub(super) fn parameter(&mut self, ty: &Type) -> String {
+        if matches!(ty, Type::Pair(_) | Type::Record | Type::Tagged)
+            && self.sometimes(Features::RUST_PATTERNS, 50)
+        {
+            let only = self.cases(ty).remove(0);
+            return self.bind(&only);
+        }
+        self.declare(ty)
     }
 }

@@ -6,17 +6,20 @@ use super::{Features, Generator};
 
 pub const ENUMS: &str =
     "enum Nat { Z, S(Nat) }\nenum Color { Red, Green, Blue }\nenum Tree { Leaf, Node(Tree, Color, Tree) }\n";
-pub const STRUCT: &str = "struct Record { count: Nat, flag: bool }\n";
+pub const STRUCT: &str = "struct Record { count: Nat, flag: bool }";
+pub const TUPLE_STRUCT: &str = "struct Tagged(Color, Nat);";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Type {
     Int,
+    Float,
     Char,
     Bool,
     Nat,
     Color,
     Tree,
     Record,
+    Tagged,
     List(Box<Type>),
     Pair(Box<[Type; 2]>),
     Function(Vec<Type>, Box<Type>),
@@ -41,7 +44,7 @@ impl Type {
 
     /// Whether its constructors can all be named.
     pub fn is_algebraic(&self) -> bool {
-        !matches!(self, Self::Int | Self::Char | Self::Function(..))
+        !matches!(self, Self::Int | Self::Float | Self::Char | Self::Function(..))
     }
 }
 
@@ -49,6 +52,7 @@ impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Int => f.write_str("i64"),
+            Self::Float => f.write_str("f64"),
             Self::Char => f.write_str("char"),
             Self::Bool => f.write_str("bool"),
             Self::List(item) => write!(f, "[{item}]"),
@@ -86,6 +90,8 @@ impl Generator {
             (1, Type::Tree),
             (self.weight(Features::LITERALS), Type::Char),
             (2 * self.weight(Features::STRUCTS), Type::Record),
+            (self.weight(Features::STRUCTS | Features::RUST_ITEMS), Type::Tagged),
+            (3 * self.weight(Features::FLOATS | Features::ARITHMETIC), Type::Float),
         ];
         let [first, second] = [(); 2].map(|()| self.random.weighted(&scalars));
         self.palette = vec![
@@ -118,7 +124,7 @@ impl Generator {
     pub(super) fn constructors(&mut self, ty: &Type) -> Vec<Constructor> {
         let constant = |name: &str| (name.to_owned(), Vec::new());
         match ty {
-            Type::Int | Type::Char => {
+            Type::Int | Type::Float | Type::Char => {
                 let mut literals: Vec<String> = (0..4).map(|_| self.literal(ty)).collect();
                 literals.sort();
                 literals.dedup();
@@ -130,6 +136,7 @@ impl Generator {
             Type::Nat => vec![constant("Z"), ("S".into(), vec![Type::Nat])],
             Type::Tree => vec![constant("Leaf"), ("Node".into(), vec![Type::Tree, Type::Color, Type::Tree])],
             Type::Record => vec![("Record".into(), vec![Type::Nat, Type::Bool])],
+            Type::Tagged => vec![("Tagged".into(), vec![Type::Color, Type::Nat])],
             Type::List(item) => vec![constant("[]"), ("[..]".into(), vec![(**item).clone(), ty.clone()])],
             Type::Pair(pair) => vec![(String::new(), pair.to_vec())],
             Type::Function(..) => Vec::new(),
@@ -139,6 +146,8 @@ impl Generator {
     fn literal(&mut self, ty: &Type) -> String {
         if *ty == Type::Char {
             return format!("{:?}", self.random.pick(&['a', 'b', 'c', 'é']));
+        } else if *ty == Type::Float {
+            return self.random.pick(&["0.0", "0.0", "1.0", "0.5", "-1.5", "0.1", "3.0", "1e300"]).to_owned();
         }
         if !self.sometimes(Features::LARGE_NUMBERS, 15) {
             return self.random.pick(&[0, 0, 1, 1, 2, 2, 3, 4, 7, -1]).to_string();
