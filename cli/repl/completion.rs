@@ -51,7 +51,9 @@ mod tests {
 
     #[test]
     fn each_place_has_its_own_names() {
-        let program = Program::parse("enum Größe { Groß, Klein } größer(Klein) => Groß; mod net { pub fn up() -> bool; up() => true; }").unwrap();
+        let text =
+            "enum Größe { Groß, Klein } größer(Klein) => Groß; mod net { pub extern fn up() -> bool; }";
+        let program = Program::parse(text).unwrap();
         for (line, kept, offered) in [
             (":re", "", ":reload"),
             (" :t", " ", ":tree :type"),

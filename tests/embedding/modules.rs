@@ -37,7 +37,8 @@ fn a_mistake_names_the_source_of_its_module() {
 
 #[test]
 fn the_host_reaches_private_functions_and_types_by_their_paths() {
-    let text = "enum Kind { Web, Mail } extern fn base() -> i64; pub fn port(Kind) -> i64; port(k) => base() + offset(k);";
+    let text = "enum Kind { Web, Mail } extern fn base() -> i64;
+        pub fn port(Kind) -> i64; port(k) => base() + offset(k);";
     let program = with(Program::builder(), "net", text)
         .function("net::base", || 400)
         .table("net::offset", [(Term::app("Web", []), 43), (Term::app("Mail", []), 65)])
@@ -51,7 +52,8 @@ fn the_host_reaches_private_functions_and_types_by_their_paths() {
 
 #[test]
 fn a_transformed_program_answers_the_same_goals() {
-    let text = "pub fn twice(String) -> String; twice(xs) => copy(copy(xs)); copy([]) => []; copy([x, ..xs]) => [x, x, ..copy(xs)];";
+    let text = "pub fn twice(String) -> String; twice(xs) => copy(copy(xs));
+        copy([]) => []; copy([x, ..xs]) => [x, x, ..copy(xs)];";
     let program = with(Program::builder().text("use text::twice as double;"), "text", text).build().unwrap();
     let specialized = flpe::specialize(&program, "entry(xs) => double(['a', ..xs])").unwrap();
     let optimized = flpe::optimize(specialized.program()).unwrap();

@@ -34,7 +34,8 @@ struct Found {
     cause: Option<Span>,
 }
 
-/// The modules of `sources`, and their modules in turn. Each source comes with the file that it is or stands in.
+/// The modules of `sources`, and their modules in turn. Each source comes with the file that it is or stands
+/// in.
 pub fn module_files(sources: &[(&Source, &Path)]) -> Result<Vec<ModuleFile>, Diagnostics> {
     let (mut texts, mut found, mut problems) = (Vec::new(), Vec::new(), Vec::new());
     // The position of each file that has been read, by its real path.
@@ -93,7 +94,8 @@ pub fn module_files(sources: &[(&Source, &Path)]) -> Result<Vec<ModuleFile>, Dia
     Ok(modules.collect())
 }
 
-/// Each `mod name;` of the source at `index`, after the module that it stands in. Other mistakes are the checker's.
+/// Each `mod name;` of the source at `index`, after the module that it stands in. Other mistakes are the
+/// checker's.
 fn declarations(index: usize, source: &Source, module: &Arc<str>) -> Vec<(Arc<str>, Name)> {
     if !syntax::may_name_a_file(source.text()) {
         return Vec::new();

@@ -1,4 +1,5 @@
-//! The doc comments, derives and aliases of a program, which mean nothing to it but are kept for generated Rust.
+//! The doc comments, derives and aliases of a program, which mean nothing to it but are kept for generated
+//! Rust.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -247,7 +247,8 @@ fn resolve_signature(
     Signature { generics, parameters, result }
 }
 
-/// Adds the marks in `preface` to `attributes`, and says whether they make a rule a law, and where `default` stands.
+/// Adds the marks in `preface` to `attributes`, and says whether they make a rule a law, and where `default`
+/// stands.
 fn apply(
     attributes: &mut Attributes,
     preface: &Preface,

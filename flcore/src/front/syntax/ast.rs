@@ -219,7 +219,8 @@ pub(crate) trait Form {
     /// The depth of its deepest part, once it has become [rules](crate::rules).
     fn inner_depth(&self) -> usize;
 
-    /// How many levels a pattern adds to the expressions in its scope, by leaving work to a guard and to locals.
+    /// How many levels a pattern adds to the expressions in its scope, by leaving work to a guard and to
+    /// locals.
     fn added_levels(&self) -> usize {
         0
     }
@@ -258,7 +259,8 @@ pub(crate) enum PatternKind {
     List(Vec<Pattern>, Option<Box<Pattern>>),
     /// Two or more sides.
     Or(Vec<Pattern>),
-    /// `low..=high` or `low..high`, where one bound may be missing. Each is a literal or the path of a constant.
+    /// `low..=high` or `low..high`, where one bound may be missing. Each is a literal or the path of a
+    /// constant.
     Range(Box<[Option<Pattern>; 2]>, End),
     /// `name @ pattern`.
     Bind(Name, Box<Pattern>),

@@ -27,6 +27,23 @@ pub(crate) fn instead_of(word: &str) -> Option<&'static str> {
     })
 }
 
+/// What to write in place of a path of Rust's that starts with `name`.
+pub(crate) fn instead_of_path(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "std" | "core" | "alloc" => "Rust's library is not within reach, and the prelude needs no `use`",
+        "String" | "Vec" => {
+            "write text as `\"text\"` and a list as `[a, b]`; the prelude's functions work on both"
+        }
+        "HashMap" | "BTreeMap" => "write `Map::new()`, `Map::insert(m, key, value)` and the like",
+        "HashSet" | "BTreeSet" => "write `Set::new()`, `Set::insert(s, item)` and the like",
+        "Box" | "Rc" | "Arc" => "write the value alone: a type may contain itself directly",
+        "i64" | "f64" | "char" => {
+            "a built-in type has no items: write the number, or the function's name alone"
+        }
+        _ => return None,
+    })
+}
+
 /// What to write in place of a method of Rust's that no function is named after.
 pub(crate) fn instead_of_method(name: &str) -> Option<&'static str> {
     Some(match name {
@@ -98,9 +115,6 @@ impl Parser<'_> {
                 "there is no indexing",
                 "write `nth(xs, i)` for an item, `take` and `drop` for a part, and `Map::get(m, key)` for a map",
             ),
-            (Kind::At, Kind::DotDot) => {
-                (both, "`@` needs a pattern after it", "name the rest of a list as in `[x, ..rest]`")
-            }
             (_, Kind::DotDot | Kind::DotDotEqual) if ends_operand => (
                 self.span(),
                 "a range is not a value",

@@ -18,7 +18,7 @@ mod token;
 use std::sync::Arc;
 
 use self::ast::{Expr, Item};
-pub(crate) use self::habits::{instead_of, instead_of_method};
+pub(crate) use self::habits::{instead_of, instead_of_method, instead_of_path};
 pub(crate) use self::lexer::{is_function_name, is_type_name};
 pub(crate) use self::module::{MAX_NESTING, too_nested};
 use self::parser::Parser;

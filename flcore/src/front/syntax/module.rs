@@ -1,4 +1,5 @@
-//! The grammar of modules, paths and `use`. A module's items are listed after it, so nesting needs no recursion.
+//! The grammar of modules, paths and `use`. A module's items are listed after it, so nesting needs no
+//! recursion.
 
 use std::sync::Arc;
 

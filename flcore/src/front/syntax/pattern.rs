@@ -31,6 +31,11 @@ impl Parser<'_> {
             if (parser.peek(), parser.token(1).kind) == (Kind::Lower, Kind::At) {
                 let name = parser.name();
                 parser.bump();
+                if (parser.peek(), parser.token(1).kind) == (Kind::DotDot, Kind::CloseBracket) {
+                    let problem =
+                        Problem::new(start.to(parser.span()), "the rest of a list is named after its `..`");
+                    return parser.fail(problem.help(format!("write `..{}`", name.text)));
+                }
                 let inner = parser.side()?;
                 return parser.node(start, PatternKind::Bind(name, Box::new(inner)));
             }

@@ -2,7 +2,8 @@
 //!
 //! The type of `expr` decides, or else the field's name if only one struct has it. Failing both, the
 //! question waits for the end of the group, since a later expression may settle the type. What is open even
-//! then goes to the one struct that the module can name, or if it is a position, to the shortest tuple.
+//! then goes to the one struct that the module declares or else imports, or if it is a position, to the
+//! shortest tuple.
 
 use std::iter;
 
@@ -13,7 +14,7 @@ use crate::front::check::scope::{Entity, Space, struct_constructor};
 use crate::front::syntax::ast::Name;
 use crate::front::syntax::instead_of_method;
 use crate::ir::rules::{Expr, Literal, Pattern, PatternKind};
-use crate::ir::types::{ConstructorId, MAX_ARITY, Origin, TypeId};
+use crate::ir::types::{ConstructorId, MAX_ARITY, TypeId};
 use crate::source::{Problem, Span, budget};
 
 /// The constructor in the pattern that reads a position, until that is known. Its fields are the index of the
@@ -86,13 +87,17 @@ impl<'a, 'r> Inference<'a, 'r> {
         }
     }
 
-    /// Gives a type to the subject of the first open question that has a likely one. Says whether there is such.
+    /// Gives a type to the subject of the first open question that has a likely one. Says whether there is
+    /// such.
     fn guess(&mut self) -> bool {
         let open = std::mem::take(&mut self.unsettled);
         let guessed = open.iter().any(|question| {
             let declarations = &self.checked.module.declarations;
-            let owners =
-                Vec::from_iter(self.owners(question).filter(|&id| self.is_near(question, id)).take(2));
+            let Access { module, name } = question.access;
+            let mut owners = self.checked.scope.own_structs_with(*module, declarations, &name.text);
+            if owners.is_empty() {
+                owners.extend(self.owners(question).filter(|&id| self.is_imported(question, id)).take(2));
+            }
             let (head, count) = match (&question.answer, &owners[..]) {
                 (Answer::Named(..), &[only]) => {
                     (Head::Named(only), declarations.types[only.index()].generics.len())
@@ -118,13 +123,12 @@ impl<'a, 'r> Inference<'a, 'r> {
         self.checked.scope.structs_with(&self.checked.module.declarations, &question.access.name.text)
     }
 
-    /// Whether the module of `question` has declared or imported `id`.
-    fn is_near(&self, question: &Question<'a, 'r>, id: TypeId) -> bool {
+    /// Whether the module of `question` imports `id`.
+    fn is_imported(&self, question: &Question<'a, 'r>, id: TypeId) -> bool {
         let (module, declared) =
             (question.access.module, &self.checked.module.declarations.types[id.index()]);
         let found = self.checked.member(module, module, Space::Type, &declared.name);
-        (declared.origin == Origin::Program) == (module.origin() == Origin::Program)
-            && matches!(found, Ok(Some(found)) if found.entity == Entity::Type(id))
+        budget::spend(8) && matches!(found, Ok(Some(found)) if found.entity == Entity::Type(id))
     }
 
     fn settle(&mut self, question: Question<'a, 'r>) {

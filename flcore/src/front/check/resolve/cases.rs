@@ -10,7 +10,8 @@ use crate::ir::rules::{Arm, Expr, ExprKind, Local, Pattern, PatternKind, VarId};
 use crate::ir::types::MAX_ARITY;
 use crate::source::{Span, budget};
 
-/// The sides of an arm get copies of its guard and its body up to this many parts, and beyond it share a closure.
+/// The sides of an arm get copies of its guard and its body up to this many parts, and beyond it share a
+/// closure.
 const MOST_COPIED: usize = 256;
 
 /// The arms of one `match` or `narrow` so far.

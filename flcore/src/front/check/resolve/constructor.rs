@@ -103,7 +103,8 @@ impl Resolver<'_> {
         None
     }
 
-    /// A path with an upper-case name and nothing after it: a constant, or a constructor as a value or a function.
+    /// A path with an upper-case name and nothing after it: a constant, or a constructor as a value or a
+    /// function.
     pub(super) fn constant(&mut self, path: &Path, span: Span) -> ExprKind {
         let named = self.named(path, false);
         let count = match named {
@@ -208,8 +209,8 @@ impl Resolver<'_> {
         None
     }
 
-    /// A struct and a variant may share a name, as in `Leaf(Leaf { .. })`. The struct is meant if its form fits,
-    /// unless it is the prelude's and the other is not.
+    /// A struct and a variant may share a name, as in `Leaf(Leaf { .. })`. The struct is meant if its form
+    /// fits, unless it is the prelude's and the other is not.
     fn constructor<'p>(&self, path: &'p Path, braces: bool) -> Result<Entity, Miss<'p>> {
         let (checked, declarations) = (self.checked, &*self.checked.module.declarations);
         let value = self.find(path, Space::Value);

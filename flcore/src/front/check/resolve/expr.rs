@@ -97,7 +97,8 @@ impl Resolver<'_> {
         }
     }
 
-    /// A tuple has no [`ExprKind::Field`], so a position is read by a `narrow` whose pattern inference fills in.
+    /// A tuple has no [`ExprKind::Field`], so a position is read by a `narrow` whose pattern inference fills
+    /// in.
     fn field(&mut self, subject: &ast::Expr, name: &Name) -> ExprKind {
         let (subject, index, span) = (self.boxed(subject), self.accesses.len(), name.span);
         self.accesses.push(Access { name: name.clone(), module: self.module });

@@ -2,7 +2,8 @@
 //!
 //! `f(p)`, where `p` has a call and the variables `x` and `y`, becomes
 //! `f(a) if fits where (fits, x, y) = Pattern::fit(|| { free(x, y); ((true, x, y), p) }, a)`.
-//! No variable stands twice in `p`: a second mention is another variable, which the guard unifies with the first.
+//! No variable stands twice in `p`: a second mention is another variable, which the guard unifies with the
+//! first.
 
 use super::constructor::Named;
 use super::sides::{Matching, Site};

@@ -6,6 +6,7 @@ use super::{Entity, Miss, ModuleId, Space};
 use crate::front::check::Checked;
 use crate::front::check::report::Report;
 use crate::front::syntax::ast::Name;
+use crate::front::syntax::instead_of_path;
 use crate::ir::types::{TypeId, join_path, path_within, split_path};
 use crate::source::Problem;
 
@@ -41,7 +42,7 @@ impl Checked {
         space: Space,
         name: &str,
     ) -> Option<String> {
-        let home = *self.scope.homes.get(name).filter(|&&home| home != from)?;
+        let home = self.scope.homes.get(name).filter(|home| home.module != from)?.module;
         let path = self.path_from(from, self.scope.declared(home, space, name)?.entity);
         Some(format!("write `{path}`, or import it with `use {path};`"))
     }
@@ -145,7 +146,8 @@ impl Checked {
                 (at(format!("there is no function `{owner}::{text}`")).help(help), report.affordable(known))
             }
         };
-        match self.elsewhere(from, space, text) {
+        let habit = instead_of_path(text).filter(|_| container.is_none() && space != Space::Value);
+        match self.elsewhere(from, space, text).or(habit.map(str::to_owned)) {
             Some(help) => report.push(problem.help(help)),
             None => report.unknown(problem, text, known),
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Entity, Miss, ModuleId, NAME_BYTES, Space};
+use super::{Entity, Home, Miss, ModuleId, NAME_BYTES, Space};
 use crate::front::check::attributes::{Place, marks};
 use crate::front::check::report::Report;
 use crate::front::check::{Checked, Placed};
@@ -39,7 +39,8 @@ pub(in crate::front::check) fn declare(checked: &mut Checked, items: &[Placed<'_
             match &import.name {
                 Some(name) => {
                     namespace.imports.entry(name.text.clone()).or_default().push(scope.uses.len());
-                    scope.homes.entry(name.text.clone()).or_insert(module);
+                    scope.homes.entry(name.text.clone()).or_insert(Home { module, is_only: false }).is_only =
+                        false;
                 }
                 None => namespace.globs.push(scope.uses.len()),
             }
@@ -68,9 +69,14 @@ pub(in crate::front::check) fn declare(checked: &mut Checked, items: &[Placed<'_
                 Vec::new()
             }
         };
-        let is_enum = |entity: &Entity| matches!(entity, Entity::Type(id) if checked.module.declarations.types[id.index()].kind == TypeKind::Enum);
+        let types = &checked.module.declarations.types;
+        let is_enum =
+            |it: &Entity| matches!(it, Entity::Type(id) if types[id.index()].kind == TypeKind::Enum);
         if import.name.is_some() && entities.iter().any(is_enum) {
             Arc::make_mut(&mut checked.scope.modules[module.0]).globs.push(index);
+        }
+        if let (None, &[Entity::Module(source)]) = (&import.name, &entities[..]) {
+            checked.scope.glob_of.insert([module, source], index);
         }
         checked.scope.uses[index].state = State::Resolved(entities);
     }

@@ -7,7 +7,7 @@ use super::{Binding, Entity, ModuleId, Space};
 use crate::front::check::Checked;
 use crate::front::syntax::ast::{Name, Path, Start};
 use crate::ir::rules::FunctionId;
-use crate::ir::types::{Origin, Type, TypeId, split_path};
+use crate::ir::types::{ConstructorId, Origin, Type, TypeId, TypeKind, split_path};
 use crate::source::budget;
 
 /// Why a path means nothing.
@@ -123,13 +123,36 @@ impl Checked {
     ) -> Result<Option<Binding>, usize> {
         let scope = &self.scope;
         let named = self.named(from, module, space, name)?;
-        // A name that no module has, such as one of the prelude, need not be searched for.
-        if named.is_some() || scope.modules[module.0].globs.is_empty() || !self.may_be_imported(name) {
+        if named.is_some() || scope.modules[module.0].globs.is_empty() {
             return Ok(named);
         }
+        // Most names are in one module or in none, and those need no walk over all that a `*` leads to.
+        let is_variant = |id: &ConstructorId| {
+            let owner = self.module.declarations.constructors[id.index()].owner;
+            owner.is_some_and(|owner| self.module.declarations.types[owner.index()].kind == TypeKind::Enum)
+        };
+        let only = match scope.homes.get(name) {
+            _ if space == Space::Value
+                && scope.namesakes(name).iter().any(|id| budget::spend(1) && is_variant(id)) =>
+            {
+                None
+            }
+            Some(home) if !home.is_only => None,
+            Some(home) if let Some(binding) = scope.declared(home.module, space, name) => {
+                Some((home.module, binding))
+            }
+            _ => return Ok(None),
+        };
         let (mut pending, mut seen, mut found) = (vec![module], HashSet::from([module]), Vec::new());
         while let Some(next) = pending.pop() {
-            for &index in scope.modules[next.0].globs.iter().take_while(|_| budget::spend(4)) {
+            if let Some((home, binding)) = only
+                && let Some(&index) = scope.glob_of.get(&[next, home])
+                && !self.imported(from, index)?.is_empty()
+            {
+                found.push(binding.entity);
+                break;
+            }
+            for &index in scope.modules[next.0].globs.iter().take_while(|_| budget::spend(16)) {
                 for &source in self.imported(from, index)? {
                     let Entity::Module(inner) = source else {
                         found.extend(self.variant(source, space, name));
@@ -148,10 +171,6 @@ impl Checked {
         }
         let mut found = found.into_iter().filter(|&entity| self.can_see(from, entity));
         Ok(found.next().map(|entity| Binding { entity, rival: found.find(|&other| other != entity) }))
-    }
-
-    fn may_be_imported(&self, name: &str) -> bool {
-        self.scope.homes.contains_key(name) || !self.scope.namesakes(name).is_empty()
     }
 
     /// The same without what comes through a `*`.

@@ -70,6 +70,14 @@ pub(super) struct Binding {
     pub(super) rival: Option<Entity>,
 }
 
+/// The first module that has a name.
+#[derive(Clone, Copy, Debug)]
+struct Home {
+    module: ModuleId,
+    /// Whether that declares it, and no other module has it.
+    is_only: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 struct Namespace {
     path: Arc<str>,
@@ -88,8 +96,10 @@ pub(super) struct Scope {
     /// The program's modules, by their paths.
     paths: HashMap<Arc<str>, ModuleId>,
     uses: Vec<Use>,
-    /// For each name that a program with modules or imports has, the first module that has it.
-    homes: HashMap<Arc<str>, ModuleId>,
+    /// The one of those that ends in `*`, by the module that has it and the module that it names.
+    glob_of: HashMap<[ModuleId; 2], usize>,
+    /// For each name that a program with modules or imports has, where it is.
+    homes: HashMap<Arc<str>, Home>,
     /// The module of each function that cannot be seen from everywhere.
     private: HashMap<FunctionId, ModuleId>,
     /// The constants whose value is a literal, as patterns.
@@ -107,6 +117,7 @@ impl Default for Scope {
             modules: vec![Arc::default(), Arc::default()],
             paths: HashMap::new(),
             uses: Vec::new(),
+            glob_of: HashMap::new(),
             homes: HashMap::new(),
             private: HashMap::new(),
             literals: HashMap::new(),
@@ -174,7 +185,8 @@ impl Scope {
     pub(super) fn add(&mut self, module: ModuleId, name: &Arc<str>, entity: Entity) {
         budget::hold(NAME_BYTES);
         if module != ModuleId::PRELUDE && !self.paths.is_empty() {
-            self.homes.entry(name.clone()).or_insert(module);
+            let home = self.homes.entry(name.clone()).or_insert(Home { module, is_only: true });
+            home.is_only &= home.module == module;
         }
         let declared = &mut Arc::make_mut(&mut self.modules[module.0]).declared[entity.space() as usize];
         match (declared.get_mut(name), entity) {
@@ -243,6 +255,23 @@ impl Scope {
         let owners = self.fields.get(name).into_iter().flatten().inspect(|_| _ = budget::spend(1));
         let owners = owners.filter_map(|(id, _)| declarations.constructors[id.index()].owner);
         owners.filter(|owner| declarations.types[owner.index()].kind == TypeKind::Struct)
+    }
+
+    /// Those that `module` declares, in no order.
+    pub(super) fn own_structs_with(
+        &self,
+        module: ModuleId,
+        declarations: &Declarations,
+        name: &str,
+    ) -> Vec<TypeId> {
+        let types =
+            self.modules[module.0].declared[Space::Type as usize].values().filter(|_| budget::spend(2));
+        let has_it = |id| {
+            struct_constructor(declarations, id).is_some_and(|it| self.field_position(it, name).is_some())
+        };
+        types
+            .filter_map(|it| if let Entity::Type(id) = it.entity { has_it(id).then_some(id) } else { None })
+            .collect()
     }
 
     pub(super) fn has_field(&self, name: &str) -> bool {

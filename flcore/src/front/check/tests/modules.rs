@@ -77,6 +77,22 @@ fn a_long_chain_of_imports_takes_no_stack_and_linear_time() {
 }
 
 #[test]
+fn modules_that_all_import_each_other_take_linear_time() {
+    let module = |n: usize| {
+        let items = format!(
+            "struct S{n} {{ x: i64 }} pub fn f{n}() -> i64; f{n}() => g(S{n} {{ x: f{}() }});",
+            n / 2
+        );
+        format!("use m{n}::*; mod m{n} {{ use super::*; {items} g(s) => abs(s.x); }}")
+    };
+    let (text, limits) =
+        (String::from_iter((0..2000).map(module)), Limits { steps: 4_000_000, ..Limits::NONE });
+    let checked =
+        overdraft::within(limits, Span::NOWHERE, || program(&[Source::new("a.fl", &text)])).unwrap();
+    assert_eq!(type_of(&checked, "m1999::g"), "fn(m1999::S1999) -> i64");
+}
+
+#[test]
 fn modules_nest_to_a_limit() {
     let nested = |depth: usize| check(&format!("{}{}", "mod m {".repeat(depth), "}".repeat(depth)));
     assert!(nested(32).is_ok());

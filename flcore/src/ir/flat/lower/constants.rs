@@ -1,5 +1,6 @@
 //! Checks that each `const` has one value: it does not refer to itself, and outside an inner search it neither
-//! chooses nor makes a logic variable. This is judged on the flat form, where each choice among rules is spelled out.
+//! chooses nor makes a logic variable. This is judged on the flat form, where each choice among rules is
+//! spelled out.
 
 use crate::ir::flat::{Attributes, Expr, Function};
 use crate::ir::rules::{self, Overlap};

@@ -1,7 +1,7 @@
 //! Prints arithmetic on floats, and casts.
 //!
-//! Inference picks the operation by the types of the operands. A function without a signature may have lost what
-//! said that they are floats, so there the operation is called by name unless an operand shows its type.
+//! Inference picks the operation by the types of the operands. A function without a signature may have lost
+//! what said that they are floats, so there the operation is called by name unless an operand shows its type.
 
 use super::Printer;
 use super::expr::{Sugar, operator};
