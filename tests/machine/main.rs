@@ -7,6 +7,7 @@ mod command;
 mod encapsulation;
 mod expect;
 mod hosts;
+mod library;
 mod limits;
 mod memory;
 mod near_limit;

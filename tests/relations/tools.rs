@@ -44,7 +44,8 @@ fn a_macro_makes_typed_facts() {
 
     assert_eq!(facts.made_of().insert([1, 2], Some('x'), Parts::One), Ok(true));
     let deep = (0..2000).fold(Parts::One, |parts, _| Parts::Both(parts.into(), Parts::One.into()));
-    assert!(facts.made_of().insert([], None, deep).is_err());
+    assert_eq!(facts.made_of().insert([], None, &deep), Ok(true));
+    assert_eq!(facts.made_of().remove([], None, &deep), Ok(true));
     assert_eq!(facts.made_of().rows().next(), Some(Ok((vec![1, 2], Some('x'), Parts::One))));
     facts.made_of().clear();
     assert_eq!(facts.made_of().count(), 0);
@@ -52,7 +53,7 @@ fn a_macro_makes_typed_facts() {
 
 #[test]
 fn printing_the_transformers_and_the_cost_semantics_keep_the_cases() {
-    for file in CaseFile::all_in("relations") {
+    for file in ["relations", "library"].into_iter().flat_map(CaseFile::all_in) {
         let program = file.program();
         file.assert_holds_on(&parse(&program.to_string()));
         file.assert_holds_on(flpe::optimize(&program).unwrap().program());

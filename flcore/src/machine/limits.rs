@@ -118,6 +118,7 @@ pub(crate) struct Account {
     /// What `memory` was when the system was last asked for more.
     asked_at: AtomicUsize,
     pub cancelled: AtomicBool,
+    pub(super) constants: std::sync::Mutex<std::sync::Weak<super::library::Constants>>,
 }
 
 /// What a machine has counted and not yet added to its account.

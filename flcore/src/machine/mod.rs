@@ -13,6 +13,7 @@ pub(crate) mod code;
 mod control;
 mod error;
 pub(crate) mod host;
+pub(crate) mod library;
 mod limits;
 pub(crate) mod memory;
 pub(crate) mod relations;
@@ -41,6 +42,7 @@ use self::control::streams::{Batch, Stream};
 use self::control::threads::Threads;
 use self::host::Interface;
 use self::host::table::Hosts;
+use self::library::InHeap;
 use self::limits::Counts;
 use self::memory::collector::Generations;
 use self::memory::heap::Heap;
@@ -133,6 +135,8 @@ pub(crate) struct Machine {
     shelves: Shelves,
     /// The constants that are in the heap, by their numbers, or zero.
     constants: Vec<Word>,
+    /// Only if the program has `const` items.
+    in_heap: Option<Box<InHeap>>,
     /// Backtracking to a choice point whose heap ends above this has only the trail to undo.
     fence: Address,
 
@@ -219,6 +223,7 @@ impl Machine {
             known: Known::above(floor),
             shelves: Shelves::default(),
             constants: Vec::new(),
+            in_heap: None,
             fence: floor,
             attention: false,
             woken: Vec::new(),
@@ -267,7 +272,11 @@ impl Machine {
         unknowns: impl DoubleEndedIterator<Item = usize>,
     ) -> Box<Self> {
         let mut machine = Self::blank(executable, account, None);
+        if machine.executable.interface.has_constants {
+            machine.own_constants();
+        }
         let tuple = machine.unpack(arguments);
+        machine.settle_arguments();
         let arity = tuple.field_count();
         assert_eq!(arity, usize::from(entry.get().arity), "a goal gets one argument for each variable");
         for position in unknowns.rev() {

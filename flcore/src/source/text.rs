@@ -40,10 +40,21 @@ impl Source {
         }
     }
 
-    /// The text that spans with the source `Span::PRELUDE` point into.
+    /// Where `prelude.fl` ends in the text of [`Self::prelude`].
+    pub(crate) const PRELUDE_LEN: usize = include_str!("../prelude.fl").len();
+
+    /// The whole library, which spans with the source `Span::PRELUDE` point into.
     pub(crate) fn prelude() -> &'static Self {
-        static PRELUDE: LazyLock<Source> =
-            LazyLock::new(|| Source::new("<prelude>", include_str!("../prelude.fl")));
+        const TEXT: &str = concat!(
+            include_str!("../prelude.fl"),
+            include_str!("../front/check/library/lists.fl"),
+            include_str!("../front/check/library/sort.fl"),
+            include_str!("../front/check/library/text.fl"),
+            include_str!("../front/check/library/numbers.fl"),
+            include_str!("../front/check/library/maps.fl"),
+            include_str!("../front/check/library/patterns.fl"),
+        );
+        static PRELUDE: LazyLock<Source> = LazyLock::new(|| Source::new("<prelude>", TEXT));
         &PRELUDE
     }
 }

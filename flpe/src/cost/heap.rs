@@ -76,6 +76,16 @@ pub(super) enum Node<'p> {
     /// The list holds the pairs still to be visited.
     Compare(Comparison, Cell),
     Unify(Cell),
+    /// `Pattern::fit`: its closure, the call of that, and its argument.
+    Fit(Cell, Cell, Cell),
+    /// The parts of a functional pattern and of its argument that are still to be matched.
+    Match {
+        pairs: Cell,
+        state: Cell,
+        result: Cell,
+    },
+    /// A part of an argument that a pattern's variable stands for, and the state of that match.
+    Loan(Cell, Cell),
     /// The left side of `&` as `true` or `false`, and the value that narrowing gives it next.
     Truth(Cell, Owner, bool),
     /// `&` before its left side has a thread, and after.
@@ -152,6 +162,7 @@ impl Node<'_> {
             Unify(a) | Truth(a, ..) | Host(_, a) | AnyOf(a, _) | Retry(a) => visit(a),
             Case(Code { scope: a, .. }, b, _)
             | Apply(a, b)
+            | Loan(a, b)
             | Answered(a, b)
             | Arithmetic(_, a, b)
             | Fork(a, b)
@@ -163,9 +174,10 @@ impl Node<'_> {
             | Frame(a, b)
             | Thread { frames: a, join: b, .. }
             | Waiter { thread: a, next: b, .. } => [a, b].into_iter().for_each(visit),
-            Simplify { tests: a, turn: b, body: c, .. } | Scope { cell: a, below: b, thread: c } => {
-                [a, b, c].into_iter().for_each(visit)
-            }
+            Simplify { tests: a, turn: b, body: c, .. }
+            | Fit(a, b, c)
+            | Match { pairs: a, state: b, result: c }
+            | Scope { cell: a, below: b, thread: c } => [a, b, c].into_iter().for_each(visit),
         }
     }
 }

@@ -15,6 +15,7 @@
 mod answer;
 mod heap;
 mod ledger;
+mod library;
 mod reduce;
 mod search;
 mod simplify;

@@ -47,6 +47,11 @@ impl<'p> Search<'p> {
             Node::Forward(target) => return self.demand(target).and(Err(Halt::Evaluated)),
             Node::Failed => return Err(Halt::Fails),
             Node::Thunk(code) => self.enter(code, world),
+            Node::Call(function, arguments)
+                if world.module.functions[function.index()].attributes.constant =>
+            {
+                self.constant(function, |search| search.call(function, arguments, world))
+            }
             Node::Call(function, arguments) => self.call(function, arguments, world),
             Node::Apply(function, arguments) => self.apply(function, arguments, world)?,
             Node::Case(code, scrutinee, next) => self.select(cell, code, scrutinee, next)?,
@@ -59,6 +64,9 @@ impl<'p> Search<'p> {
             Node::Arithmetic(builtin, first, second) => self.calculate(builtin, first, second)?,
             Node::Compare(comparison, pairs) => self.compare(comparison, pairs)?,
             Node::Unify(pairs) => self.unify(pairs, world)?,
+            Node::Fit(closure, made, argument) => self.begin_match(closure, made, argument)?,
+            Node::Match { pairs, state, result } => self.match_lazily(pairs, state, result)?,
+            Node::Loan(part, state) => self.look_into(part, state)?,
             Node::Normalize(depth, pending, result) => self.normalize(depth, pending, result)?,
             Node::Truth(operand, owner, next) => match self.demand(operand)? {
                 (variable, Node::Variable(_)) => {
@@ -250,6 +258,9 @@ impl<'p> Search<'p> {
         self.ledger.charge(owner, Cost::call(if is_relation { 1 } else { world.size(&function.body) }));
         let result = if is_relation {
             Node::Host(id, arguments)
+        } else if function.attributes.sealed && &*function.name == "Pattern::fit" {
+            let arguments = self.heap.items(arguments);
+            Node::Fit(arguments[0], self.heap.add(Node::Apply(arguments[0], Cell::END)), arguments[1])
         } else if function.attributes.external {
             Node::Normalize(Depth::Ground, arguments, self.heap.add(Node::Host(id, arguments)))
         } else {

@@ -44,6 +44,8 @@ pub(super) struct Search<'p> {
     pub ledger: Ledger,
     /// A list of the value and the goal's variables.
     pub results: Cell,
+    /// A cell with the `const` items that have been used, as locals.
+    pub constants: Cell,
     pub tentative: bool,
     /// Advances whenever a test that was stuck might no longer be. It numbers waiting threads too.
     pub epoch: u64,
@@ -64,6 +66,7 @@ impl<'p> Search<'p> {
         let frames = heap.add(Node::Frame(root, Cell::END));
         let main = heap.add(Node::Thread { frames, join: Cell::END, ticket: 0 });
         Self {
+            constants: heap.add(Node::Nothing),
             heap,
             ledger: Ledger::default(),
             results,
@@ -352,7 +355,7 @@ impl<'p> Search<'p> {
         }
         // The running thread's record would keep alive the frames that it had when it last stopped.
         self.set_aside(0);
-        let mut roots = vec![&mut self.results, &mut self.main];
+        let mut roots = vec![&mut self.results, &mut self.constants, &mut self.main];
         roots.extend(cells(&mut self.registers));
         for choice in &mut self.choices {
             roots.extend(

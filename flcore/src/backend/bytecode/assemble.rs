@@ -1,6 +1,6 @@
 //! Turns instructions with labels into a linked segment, with the live slots of each instruction.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use crate::ir::flat::FunctionId;
 use crate::machine::LINK_SIZE;
@@ -32,24 +32,20 @@ pub(super) struct Assembler<'a> {
     /// Where each procedure starts. The definitions come first, then the code lifted out of them.
     starts: Vec<usize>,
     definitions: usize,
+    caches_constants: bool,
     names: Vec<(usize, Option<Arc<str>>)>,
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(parent: Option<Arc<Segment>>, known: &'a [Pc], definitions: usize) -> Self {
-        let segment = Segment {
-            instructions: Vec::new(),
-            functions: Vec::new(),
-            starts: Vec::new(),
-            digest: OnceLock::new(),
-            native: Vec::new(),
-            frame_size: parent.as_ref().map_or(0, |parent| parent.frame_size),
-            sites: parent.as_ref().map_or(0, |parent| parent.sites),
-            simplifies: false,
-            cached_constants: parent.as_ref().map_or(0, |parent| parent.cached_constants),
-            parent,
-        };
-        Self { segment, known, starts: vec![0; definitions], definitions, names: Vec::new() }
+    pub fn new(segment: Segment, known: &'a [Pc], definitions: usize, caches_constants: bool) -> Self {
+        Self {
+            segment,
+            known,
+            starts: vec![0; definitions],
+            definitions,
+            names: Vec::new(),
+            caches_constants,
+        }
     }
 
     pub fn entry(&self, function: FunctionId) -> Pc {
@@ -73,9 +69,11 @@ impl<'a> Assembler<'a> {
 
     /// The number under which to keep a constant of so many words, or 0 if it is copied at each use.
     pub fn constant_number(&mut self, words: usize) -> u32 {
-        if self.segment.cached_constants >= NUMBERS_PER_WORD * words {
-            return 0;
-        }
+        let has_room = self.caches_constants && self.segment.cached_constants < NUMBERS_PER_WORD * words;
+        if has_room { self.new_constant() } else { 0 }
+    }
+
+    pub fn new_constant(&mut self) -> u32 {
         self.segment.cached_constants += 1;
         self.segment.cached_constants as u32
     }

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use super::assemble::Label;
 use super::emit::Emitter;
-use super::{calculation, constant};
+use super::{calculation, constant, library};
 use crate::ir::flat::{self, Case, Expr, Literal, Pattern, Primitive};
 use crate::ir::types::ConstructorId;
 use crate::machine::code::{Op, Shape, Slot};
@@ -39,10 +39,8 @@ pub(super) fn is_cheap(module: &flat::Module, expr: &Expr) -> bool {
             Expr::Case(case) => {
                 case.arms.len() <= WIDEST && case.arms.iter().all(|arm| is_plain(&arm.pattern))
             }
-            Expr::Call(function, _) => module.functions.get(function.index()).is_some_and(|function| {
-                let is_plain = !function.attributes.strict && function.simplification.is_none();
-                is_plain && fits(module, &function.body, left)
-            }),
+            Expr::Call(function, _) => library::transparent(module, *function)
+                .is_some_and(|function| fits(module, &function.body, left)),
             _ => return constant::atom(expr).is_some(),
         };
         if all {
@@ -129,7 +127,9 @@ impl<'a> Emitter<'a, '_> {
                 let slots = arguments.iter().map(|argument| self.guessed(argument, guess));
                 let parameters: HashMap<_, _> = (0..).map(flat::VarId::new).zip(slots).collect();
                 let own = std::mem::replace(&mut self.slots, parameters);
-                finish(self, &self.module.functions[function.index()].body);
+                library::function(self.module, *function)
+                    .into_iter()
+                    .for_each(|callee| finish(self, &callee.body));
                 self.slots = own;
             }
             Expr::Case(case) => self.guess_case(case, guess, finish),

@@ -12,9 +12,11 @@ use super::{Parts, Program, Row, Runnable};
 use crate::backend::bytecode::Bodies;
 use crate::convert::description::Describe;
 use crate::embed::HostFunction;
+use crate::front::check::library;
 use crate::front::check::{self, Checked, ModuleSources, Texts};
 use crate::ir::rules::FunctionId;
 use crate::ir::tree::DefinitionalTree;
+use crate::ir::types::Origin;
 use crate::ir::types::split_path;
 use crate::ir::{flat, rules};
 use crate::machine::host::Implementation;
@@ -297,7 +299,11 @@ impl Builder {
                 )),
             }
         }
-        let runnable = flat::lower(&checked.module, checked.depth, &trees).and_then(|flat| {
+        // All that calls a function with another tree has to be compiled anew.
+        if trees.keys().any(|id| checked.module.functions[id.index()].attributes.deferred) {
+            library::complete_rules(&mut checked.module);
+        }
+        let runnable = flat::lower(&checked.module, checked.depth, &trees, library::flat).and_then(|flat| {
             // A program with packed text shows neither of these forms, but makes them anew.
             let bodies = if checked.is_packed { Bodies::Taken } else { Bodies::Kept };
             if checked.is_packed {
@@ -329,9 +335,9 @@ fn extern_function(
         let place = if module.is_empty() { "the rules".to_owned() } else { format!("the module `{module}`") };
         return Err(problem.help(format!("add `extern fn {name}(..) -> ..;` to {place}")).into());
     };
-    let function = &checked.module.functions[id.index()];
+    let function = checked.declared(id);
     let (declared, given) = (function.signature.parameters.len(), implementation.arity);
-    if !function.attributes.external {
+    if !function.attributes.external || function.origin == Origin::Prelude {
         Err(Problem::new(function.span, format!("the host implements `{name}`, which is not `extern`"))
             .into())
     } else if declared != given {

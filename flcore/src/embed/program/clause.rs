@@ -9,7 +9,7 @@ use crate::front::syntax::{ast, is_function_name};
 use crate::ir::rules::{Literal, Primitive};
 use crate::ir::types::{MAX_ARITY, split_path};
 use crate::source::{MAX_DEPTH, Span, budget};
-use crate::term::{BuiltIn, Symbol, Term, View};
+use crate::term::{BuiltIn, Collection, Symbol, Term, View};
 
 /// The most nodes in one rule. Syntax spells out what a term shares, which may be exponentially more.
 const MAX_SIZE: u64 = 5_000_000;
@@ -102,6 +102,7 @@ enum Layer<'a> {
     List(Vec<&'a Term>, Option<&'a Term>),
     Construct(&'a Symbol, &'a [Term]),
     Call(&'a str, &'a [Term]),
+    Collection(Collection, &'a Term),
 }
 
 impl Layer<'_> {
@@ -120,6 +121,7 @@ impl Layer<'_> {
                 .into());
             }
             View::App(symbol, parts) => match (symbol.built_in(), parts.len()) {
+                (None, 1) if let Some(kind) = Collection::of(symbol) => Layer::Collection(kind, &parts[0]),
                 (None, _) if split_path(symbol.name()).1.starts_with(char::is_uppercase) => {
                     Layer::Construct(symbol, parts)
                 }
@@ -171,6 +173,11 @@ impl Translator {
                 Rest::Listed,
             ),
             Layer::Call(name, _) => return Err(not_data(name)),
+            Layer::Collection(..) => {
+                return Err(
+                    "a map or a set cannot stand in a pattern; a `#[stored]` function can take one".into()
+                );
+            }
         };
         Ok(Node::new(kind, self.span))
     }
@@ -189,6 +196,17 @@ impl Translator {
             ),
             Layer::Construct(symbol, parts) => {
                 ExprKind::Construct(self.path(symbol), self.fields(symbol, each(parts, part)?)?)
+            }
+            Layer::Collection(kind, contents) => {
+                let path = Path {
+                    start: ast::Start::Here,
+                    qualifiers: vec![self.name(kind.name())],
+                    name: self.name("from"),
+                };
+                ExprKind::Call(
+                    Box::new(Node::new(ExprKind::Path(Box::new(path)), self.span)),
+                    vec![part(contents)?],
+                )
             }
             Layer::Call(name, _) if self.role == Role::Row => return Err(not_data(name)),
             Layer::Call(name, arguments) => match (name, arguments, operator(name)) {

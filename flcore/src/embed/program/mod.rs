@@ -19,12 +19,15 @@ pub use data::Row;
 pub(crate) use runnable::Runnable;
 
 use super::Query;
+use crate::front::check::library;
 use crate::front::check::{self, Checked};
 use crate::front::syntax::ast::Start;
 use crate::ir::{flat, rules};
 use crate::machine::host::Interface;
 use crate::source::budget::Limits;
-use crate::source::{Diagnostics, Problem, Source, Span, overdraft};
+use crate::source::{Diagnostics, Problem, Source, Span, depth, overdraft};
+
+const HAS_STACK: &str = "there is a stack for rules that have been compiled before";
 
 /// Rules that are ready to answer goals.
 ///
@@ -43,7 +46,7 @@ struct Parts {
     recipe: Builder,
     checked: Checked,
     runnable: Runnable,
-    /// What the program shows in place of those, if they have [packed](rules::Packed) text.
+    /// What the program shows in place of those, which have stubs for the library, and perhaps [packed](rules::Packed) text.
     spelled_out: (OnceLock<rules::Module>, OnceLock<flat::Module>),
 }
 
@@ -123,15 +126,16 @@ impl Program {
 
     /// The rules, with names resolved and types inferred.
     ///
-    /// A program keeps large tables with text keys in a smaller form, and the first call spells them out.
+    /// A program keeps the library and large tables in a smaller form, and the first call spells them out.
     /// No [limit](Builder::max_memory) covers that, and it panics if deep rules get no stack.
     pub fn rules(&self) -> &rules::Module {
         let Parts { recipe, checked, spelled_out, .. } = &*self.0;
-        if checked.is_packed {
-            spelled_out.0.get_or_init(|| recipe.spelled_out_rules())
-        } else {
-            &checked.module
-        }
+        spelled_out.0.get_or_init(|| {
+            let copy = || depth::with_room(checked.depth, || checked.module.clone()).expect(HAS_STACK);
+            let mut module = if checked.is_packed { recipe.spelled_out_rules() } else { copy() };
+            library::complete_rules(&mut module);
+            module
+        })
     }
 
     pub(super) fn interface(&self) -> &Arc<Interface> {
@@ -149,13 +153,15 @@ impl Program {
     /// The flat form. The first call spells out large tables, as that of [`rules`](Self::rules) does.
     pub fn flat(&self) -> &flat::Module {
         let Parts { checked, runnable, spelled_out, .. } = &*self.0;
-        if !checked.is_packed {
-            return &runnable.flat;
-        }
         spelled_out.1.get_or_init(|| {
-            let lower = || flat::lower(self.rules(), checked.depth, &BTreeMap::new());
-            overdraft::within(Limits::NONE, Span::NOWHERE, lower)
-                .expect("there is a stack for rules that have been lowered before")
+            if checked.is_packed {
+                let lower = || flat::lower(self.rules(), checked.depth, &BTreeMap::new(), library::flat);
+                return overdraft::within(Limits::NONE, Span::NOWHERE, lower).expect(HAS_STACK);
+            }
+            let mut module =
+                depth::with_room(runnable.flat.depth(), || runnable.flat.clone()).expect(HAS_STACK);
+            library::complete_flat(&mut module);
+            module
         })
     }
 

@@ -8,6 +8,7 @@ mod annotations;
 mod attributes;
 mod functions;
 mod infer;
+pub(crate) mod library;
 mod modules;
 mod relations;
 mod report;
@@ -17,8 +18,6 @@ mod scope;
 mod tests;
 mod types;
 
-use std::sync::LazyLock;
-
 pub use self::annotations::{Alias, Annotations};
 pub(crate) use self::modules::{ModuleSources, parse};
 use self::report::Report;
@@ -26,9 +25,8 @@ use self::resolve::Resolver;
 use self::scope::{ModuleId, Scope};
 use super::syntax;
 use super::syntax::ast::{Item, Start};
-use crate::ir::rules::{Builtin, FunctionId, Goal, Module};
+use crate::ir::rules::{Builtin, Function, FunctionId, Goal, Module};
 use crate::ir::types::{Origin, Type};
-use crate::source::budget::Limits;
 use crate::source::depth::{no_room, with_room};
 use crate::source::{MAX_DEPTH, Problem, Source, Span, budget, overdraft};
 
@@ -55,6 +53,12 @@ pub(crate) struct Checked {
 }
 
 impl Checked {
+    /// A function, or what its stub stands for.
+    pub(crate) fn declared(&self, id: FunctionId) -> &Function {
+        let own = &self.module.functions[id.index()];
+        if own.attributes.deferred { library::rules(id) } else { own }
+    }
+
     fn builtin(&self, row: Builtin) -> FunctionId {
         self.scope.prelude_function(row.name()).expect("the prelude has each row")
     }
@@ -68,20 +72,10 @@ type Placed<'a> = (ModuleId, &'a Item);
 /// Only the parser limits the size of tuples and of parameter lists, so an item built from data must
 /// itself stay within [`crate::types::MAX_ARITY`].
 pub(crate) fn items(items: Vec<Item>, problems: Vec<Problem>, texts: Texts) -> Result<Checked, Vec<Problem>> {
-    static PRELUDE: LazyLock<Checked> = LazyLock::new(|| {
-        // The first program does not pay for it, or its count would differ from that of the next.
-        let checked = overdraft::within(Limits::NONE, Span::NOWHERE, || {
-            let (items, problems) = syntax::parse(Span::PRELUDE, Source::prelude().text());
-            extend(Checked::default(), items, problems, Origin::Prelude, Texts::SpelledOut)
-        });
-        let mut checked = checked.expect("the prelude is a valid program");
-        functions::declare_builtins(&mut checked);
-        checked
-    });
     if budget::is_overdrawn() {
         return Err(problems);
     }
-    extend(PRELUDE.clone(), items, problems, Origin::Program, texts)
+    extend(library::stubs().clone(), items, problems, Origin::Program, texts)
 }
 
 fn extend(

@@ -205,6 +205,9 @@ pub enum RuntimeErrorKind {
     /// `as char` got a number that is not a Unicode scalar value.
     #[error("there is no `char` with this number")]
     NoSuchChar,
+    /// The rules called `error`, whose text is the message.
+    #[error("the rules raised an error")]
+    Raised,
 }
 
 #[test]

@@ -55,6 +55,18 @@ impl ConstructorId {
     pub const TUPLE: Self = Self(4);
     /// How many constructors are built in. Declared ones follow them.
     pub(crate) const BUILT_IN: usize = 5;
+
+    // Those of the prelude that the machine knows.
+    pub(crate) const NONE: Self = Self(5);
+    pub(crate) const SOME: Self = Self(6);
+    pub(crate) const EMPTY_MAP: Self = Self(9);
+    pub(crate) const MAP: Self = Self(10);
+    pub(crate) const SET: Self = Self(11);
+
+    /// Whether only the library may name it, in a program that has the prelude.
+    pub(crate) fn is_hidden(self) -> bool {
+        matches!(self, Self::EMPTY_MAP | Self::MAP | Self::SET)
+    }
 }
 
 /// The most fields that a constructor or a tuple may have, and the most parameters of a function.

@@ -14,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::checks::{self, check};
 use super::control::index::Index;
+use super::library::{Shortcut, TextFunction};
 use super::memory::word::{Word, tag};
 use super::run::native::Chunk;
 use crate::ir::rules::{Builtin, Comparison};
@@ -281,6 +282,16 @@ pub(crate) enum Runtime {
     NextGiven,
     MatchGiven,
     UnfoldGiven,
+    Shortcut { shortcut: Shortcut, may_retry: bool },
+    Text(TextFunction),
+    BeginMatch,
+    Match,
+    EndMatch,
+    Loan,
+    Constant,
+    Piece { is_item: bool },
+    JoinPieces,
+    LoadPart,
 }
 
 /// What [`Op::Probe`] evaluates.
@@ -305,6 +316,8 @@ pub(crate) enum Depth {
     Captured,
     /// As far, and it waits at each unbound variable.
     Ground,
+    /// The same, and it unfolds each interned thunk.
+    Unfolded,
 }
 
 /// The orderings for which a comparison holds, as bits: less, equal, greater.
@@ -513,15 +526,37 @@ pub(crate) struct Segment {
     pub cached_constants: usize,
     /// The segment that this one calls, besides that of the routines.
     pub parent: Option<Arc<Segment>>,
+    /// The one that a goal calls for the functions of the library that its program does not use.
+    pub library: Option<Arc<Segment>>,
 }
 
 impl Segment {
+    /// One without code.
+    pub fn new(parent: Option<Arc<Self>>, library: Option<Arc<Self>>) -> Self {
+        Self {
+            instructions: Vec::new(),
+            functions: Vec::new(),
+            starts: Vec::new(),
+            digest: OnceLock::new(),
+            native: Vec::new(),
+            frame_size: parent.iter().chain(&library).map(|other| other.frame_size).max().unwrap_or(0),
+            sites: parent.as_ref().map_or(0, |parent| parent.sites),
+            simplifies: false,
+            cached_constants: parent.as_ref().map_or(0, |parent| parent.cached_constants),
+            parent,
+            library,
+        }
+    }
+
+    /// This one and those that it calls, besides that of the routines.
+    fn reached(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.parent.iter().chain(&self.library).map(|segment| &**segment))
+    }
+
     /// The name of the function whose code holds `pc`; `Some(None)` for a goal's own code.
     pub fn function_at(&self, pc: Pc) -> Option<Option<&Arc<str>>> {
-        if !Pc::range(&self.instructions).contains(&pc) {
-            return self.parent.as_ref()?.function_at(pc);
-        }
-        let after = self.functions.partition_point(|function| function.0 <= pc);
-        Some(self.functions[after - 1].1.as_ref())
+        let segment = self.reached().find(|segment| Pc::range(&segment.instructions).contains(&pc))?;
+        let after = segment.functions.partition_point(|function| function.0 <= pc);
+        Some(segment.functions[after - 1].1.as_ref())
     }
 }

@@ -3,8 +3,10 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::{Alternatives, Depth, Instruction, NO_SLOT, Op, Pc, Relation, Runtime, Shape, Slot};
+use super::{Alternatives, Depth, Instruction, NO_SLOT, Op, Pc, Relation, Runtime, Shape, Slot, Target};
 use crate::ir::rules::Comparison;
+use crate::ir::types::ConstructorId;
+use crate::machine::library::{Shortcut, TextFunction};
 use crate::machine::memory::word::Word;
 
 /// The most slots that a routine uses.
@@ -39,7 +41,7 @@ pub(crate) struct Routines {
     /// `[a, b, the order of the fields before them]`.
     pub order_next: Pc,
     /// `[x]`, for each [`Depth`].
-    pub normalize: [Pc; 3],
+    pub normalize: [Pc; 4],
     /// `[a, closure for b]`: `a & b`.
     pub conjoin: Pc,
     /// `[value of a, closure for b]`.
@@ -94,6 +96,24 @@ pub(crate) struct Routines {
     pub match_given: Pc,
     /// `[value, position of the function]`.
     pub unfold_given: Pc,
+    /// For each [`Shortcut`], which says what its slots are.
+    pub shortcuts: [Pc; 4],
+    /// `[x]`, for each [`TextFunction`].
+    pub text: [Pc; 5],
+    /// `[closure for a result and a pattern, argument]`: `Pattern::fit`.
+    pub fit: Pc,
+    /// `[pattern, argument, state]`.
+    pub match_lazily: Pc,
+    /// `[part of an argument, state]`.
+    pub loan: Pc,
+    /// `[closure, number]`: a `const`.
+    pub constant: Pc,
+    /// `[closure]`: the bottom of the search for one.
+    pub give_pieces: Pc,
+    /// `[stream, number or 0]`.
+    pub join_pieces: Pc,
+    /// `[stream, number, shape, address]`.
+    pub load_part: Pc,
     /// `[x, a, b]`: unifies `a` with `b`, and evaluates `x`.
     pub unify_then: Pc,
     instructions: Vec<Instruction>,
@@ -118,7 +138,7 @@ pub(in crate::machine) fn is_interned(content: Word) -> bool {
 }
 
 /// Room for all instructions, so that none moves once its address is taken.
-const CAPACITY: usize = 128;
+const CAPACITY: usize = 192;
 
 fn assemble() -> Routines {
     let mut instructions: Vec<Instruction> = Vec::with_capacity(CAPACITY);
@@ -153,8 +173,28 @@ fn assemble() -> Routines {
         (1, runtime(Runtime::Pull)),
     ]);
     let pull = values.jump(3);
-    let normal_forms = [Depth::Data, Depth::Captured, Depth::Ground]
+    let normal_forms = [Depth::Data, Depth::Captured, Depth::Ground, Depth::Unfolded]
         .map(|depth| procedure(vec![(1, normalize(depth, NO_SLOT))]));
+    let speculate =
+        |dst| Op::Speculate6 { dst, count: 1, args: [0; 6], entry: normal_forms[Depth::Data as usize] };
+    let attempt = |shortcut, may_retry| runtime(Runtime::Shortcut { shortcut, may_retry });
+    let [get, insert] = [(2, Shortcut::Get), (3, Shortcut::Insert)].map(|(top, shortcut)| {
+        procedure(vec![
+            (top, attempt(shortcut, true)),
+            (top, Op::Normalize { depth: Depth::Ground, dst: top, src: 1 }),
+            (top, Op::Evaluate { src: 0 }),
+            (top, attempt(shortcut, false)),
+        ])
+    });
+    let is_plain = procedure(vec![
+        (1, attempt(Shortcut::IsPlain, true)),
+        (1, speculate(1)),
+        (2, attempt(Shortcut::IsPlain, false)),
+    ]);
+    let sorted_run = procedure(vec![(1, Op::Evaluate { src: 0 }), (1, attempt(Shortcut::SortedRun, false))]);
+    let match_lazily = procedure(vec![(3, runtime(Runtime::Match))]);
+    let pair = Word::constructor(ConstructorId::TUPLE, 2).shape();
+    let constant = procedure(vec![(2, runtime(Runtime::Constant)), (2, runtime(Runtime::JoinPieces))]);
     // An operation that goes back by one if slot 0 is not evaluated throughout.
     let mut on_data = |top, operation| {
         procedure(vec![(top, normalize(Depth::Data, top)), (top, runtime(operation))]).next()
@@ -244,12 +284,53 @@ fn assemble() -> Routines {
         next_open: procedure(vec![(5, runtime(Runtime::NextOpen))]),
         call_given: procedure(vec![
             (2, runtime(Runtime::CallGiven { may_retry: true })),
-            (2, Op::Speculate6 { dst: 2, count: 1, args: [0; 6], entry: normal_forms[Depth::Data as usize] }),
+            (2, speculate(2)),
             (3, runtime(Runtime::CallGiven { may_retry: false })),
         ]),
         next_given: procedure(vec![(5, runtime(Runtime::NextGiven))]),
         match_given: procedure(vec![(5, runtime(Runtime::MatchGiven))]),
         unfold_given: procedure(vec![(2, runtime(Runtime::UnfoldGiven))]),
+        shortcuts: [get, insert, is_plain, sorted_run],
+        text: TextFunction::ALL.map(|(function, _)| {
+            procedure(vec![
+                (1, normalize(Depth::Captured, 1)),
+                (1, normalize(Depth::Ground, 1)),
+                (1, runtime(Runtime::Text(function))),
+            ])
+        }),
+        fit: procedure(vec![
+            (2, runtime(Runtime::BeginMatch)),
+            (3, Op::Apply { dst: 0, function: 0, args: [].into() }),
+            (3, Op::Test2 { src: 0, dst: 3, shape: pair, other: 7 }),
+            (5, Op::Move { dst: 0, src: 3 }),
+            (5, Op::Move { dst: 3, src: 1 }),
+            (5, Op::Move { dst: 1, src: 2 }),
+            (
+                5,
+                Op::Call { dst: 2, target: Box::new(Target { entry: match_lazily, args: [4, 3, 1].into() }) },
+            ),
+            (2, runtime(Runtime::EndMatch)),
+            (1, Op::Enter { src: 0 }),
+            (0, Op::Fail),
+        ]),
+        match_lazily,
+        loan: procedure(vec![(2, runtime(Runtime::Loan)), (1, Op::Enter { src: 0 })]),
+        constant,
+        give_pieces: procedure(vec![
+            (1, Op::Apply { dst: 0, function: 0, args: [].into() }),
+            (1, Op::Test2 { src: 0, dst: 0, shape: Word::CONS.shape(), other: 7 }),
+            (2, normalize(Depth::Unfolded, 2)),
+            (2, runtime(Runtime::Piece { is_item: true })),
+            (2, Op::Try { other: 2, again: 0 }),
+            (1, runtime(Runtime::Answer)),
+            (2, Op::Move { dst: 0, src: 1 }),
+            (1, Op::Goto { to: -6 }),
+            (1, normalize(Depth::Unfolded, 1)),
+            (1, runtime(Runtime::Piece { is_item: false })),
+            (1, runtime(Runtime::Answer)),
+        ]),
+        join_pieces: constant.next(),
+        load_part: procedure(vec![(4, runtime(Runtime::LoadPart))]),
         unify_then: procedure(vec![
             (3, Op::Unify { dst: 1, a: 1, b: 2, owns: false }),
             (1, Op::Enter { src: 0 }),

@@ -50,14 +50,14 @@ impl Segment {
 
     /// The parameters of the procedure at `entry`, if this code may call it.
     fn arity_at(&self, entry: Pc) -> Option<usize> {
-        let range = Pc::range(&self.instructions);
-        let is_entry = if range.contains(&entry) {
-            let number = entry.number(range.start);
-            entry == range.start.jump(number as Offset) && self.starts.binary_search(&number).is_ok()
-        } else if let Some(parent) = &self.parent {
-            return parent.arity_at(entry);
-        } else {
-            routines::code().range().contains(&entry)
+        let is_entry = match self.reached().find(|segment| Pc::range(&segment.instructions).contains(&entry))
+        {
+            Some(segment) => {
+                let first = Pc::range(&segment.instructions).start;
+                let number = entry.number(first);
+                entry == first.jump(number as Offset) && segment.starts.binary_search(&number).is_ok()
+            }
+            None => routines::code().range().contains(&entry),
         };
         is_entry.then(|| entry.get().arity.into())
     }

@@ -1,5 +1,6 @@
 //! The border between a program and its Rust host: data that crosses it, and `extern` functions.
 
+mod collections;
 mod contained;
 mod encode;
 pub(super) mod table;
@@ -17,7 +18,7 @@ pub(crate) use types::Ty;
 use super::relations::{Given, Schema};
 use super::{Detached, Fault, RuntimeError};
 use crate::ir::flat::{self, FunctionId};
-use crate::ir::types::{ConstructorId, Declarations, Type};
+use crate::ir::types::{ConstructorId, Declarations, Origin, Type};
 use crate::term::{Symbol, Term};
 
 /// What a machine knows of its program besides code.
@@ -28,6 +29,7 @@ pub(crate) struct Interface {
     by_name: OnceLock<HashMap<Arc<str>, Vec<ConstructorId>>>,
     externs: HashMap<FunctionId, Arc<Extern>>,
     pub schema: Schema,
+    pub has_constants: bool,
     /// It is set once the rows have been checked against the rest.
     given: OnceLock<Vec<Given>>,
 }
@@ -89,14 +91,18 @@ impl Interface {
     ) -> Self {
         let declarations = module.declarations.clone();
         let symbols = symbols(&declarations);
-        let functions =
-            module.functions.iter().enumerate().filter(|(_, function)| function.attributes.external);
+        let functions = module
+            .functions
+            .iter()
+            .enumerate()
+            .filter(|(_, function)| function.attributes.external && function.origin == Origin::Program);
         let externs = functions.map(|(index, function)| {
             let (id, name, result) =
                 (FunctionId::new(index), function.name.clone(), function.signature.result.clone());
             (id, Arc::new(Extern { name, result, implementation: implementations.get(&id).cloned() }))
         });
         Self {
+            has_constants: module.functions.iter().any(|function| function.attributes.constant),
             symbols,
             by_name: OnceLock::new(),
             externs: externs.collect(),
@@ -125,6 +131,11 @@ impl Interface {
         self.given.get().map_or(&[], Vec::as_slice)
     }
 
+    /// Whether its first constructors are those of the prelude, which a REC file lacks.
+    pub fn has_library(&self) -> bool {
+        self.declarations.types.first().is_some_and(|first| first.origin == Origin::Prelude)
+    }
+
     pub fn has_externs(&self) -> bool {
         !self.externs.is_empty()
     }
@@ -144,7 +155,10 @@ impl Interface {
             for (index, constructor) in
                 self.declarations.constructors.iter().enumerate().skip(ConstructorId::BUILT_IN)
             {
-                by_name.entry(constructor.name.clone()).or_default().push(ConstructorId::new(index));
+                let id = ConstructorId::new(index);
+                if !self.has_library() || !id.is_hidden() {
+                    by_name.entry(constructor.name.clone()).or_default().push(id);
+                }
             }
             by_name
         });

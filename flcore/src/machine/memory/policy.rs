@@ -156,6 +156,18 @@ impl Machine {
         self.policy.last.1 + self.fp + 4 * self.choices.len()
     }
 
+    /// Makes large arguments of a goal old. A collection would only find that they are live, and then grow the heap to match.
+    pub(in crate::machine) fn settle_arguments(&mut self) {
+        let size = self.heap.top - self.heap.floor;
+        if size > NURSERY / 8 {
+            (self.heap.old_top, self.policy.old_baseline, self.policy.last.1) =
+                (self.heap.top, size, self.heap.top);
+            self.set_barrier();
+            self.set_fence();
+            self.resize(size.min(NURSERY));
+        }
+    }
+
     /// Whether a poll's worth of steps has gone by since memory was last looked at.
     pub(in crate::machine) fn is_review_due(&self) -> bool {
         self.clock >= self.policy.reviewed + POLL_INTERVAL

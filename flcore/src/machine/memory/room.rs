@@ -12,6 +12,7 @@ use std::hint::black_box;
 
 use super::stack::{FRAME_HEADER, Link};
 use super::word::{Word, tag};
+use crate::machine::library::maps;
 use crate::machine::{Limit, Limits, Machine, Step, Stop};
 
 pub(in crate::machine) const WORD: usize = size_of::<Word>();
@@ -134,12 +135,14 @@ impl Machine {
         if self.heap.top * factor <= BURST {
             return Ok(());
         }
-        self.afford(factor * self.extent(roots, stay))
+        let (words, entries) = self.extent(roots, stay);
+        self.afford(factor * if factor == READ_FACTOR { words.max(4 * entries) } else { words })
     }
 
-    /// The words of evaluated data. While they are few, shared ones may count several times.
+    /// The words of evaluated data, and the entries of the maps in it. While they are few, shared ones may count several times.
     #[inline(never)]
-    fn extent(&self, roots: &[Word], stay: fn(&Self, Word) -> bool) -> usize {
+    fn extent(&self, roots: &[Word], stay: fn(&Self, Word) -> bool) -> (usize, usize) {
+        let mut entries = 0;
         let (mut pending, mut seen, mut words) = (roots.to_vec(), Vec::<u64>::new(), 0);
         let few = BURST / 64 + self.heap.top / 1024;
         while let Some(word) = pending.pop().map(|word| self.heap.resolve(word)) {
@@ -154,9 +157,16 @@ impl Machine {
                 }
             }
             words += word.field_count();
+            // Maps that share nodes are each read in full.
+            if !maps::is_node(word) {
+                let fields = self.heap.fields(word).iter().filter(|field| !field.is_atom());
+                let count =
+                    |&field: &Word| maps::count(self.heap.resolve(field), &|address| self.heap[address]);
+                entries += fields.map(count).sum::<usize>();
+            }
             let fields = (0..word.field_count()).rev().map(|index| self.heap.field(word, index));
             pending.extend(fields.filter(|field| !field.is_atom()));
         }
-        words
+        (words, entries)
     }
 }

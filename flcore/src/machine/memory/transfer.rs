@@ -1,13 +1,16 @@
 //! Moving evaluated data into and out of a heap, with its sharing kept.
 
+use hashbrown::HashMap;
+
 use super::collector::thunk_size;
 use super::room::{EXPORT_FACTOR, READ_FACTOR};
 use super::shelf::SHELVED;
 use super::word::{Address, Kind, Word, tag};
 use crate::machine::code::{Image, routines};
 use crate::machine::host::table::HostValue;
+use crate::machine::library::maps;
 use crate::machine::{Event, Machine, Step};
-use crate::term::{Opaque, Term, Var};
+use crate::term::{Collection, Opaque, Term, Var};
 
 /// Data that belongs to no machine. A host word in the image is an index into `hosts`.
 #[derive(Clone, Debug, Default)]
@@ -223,7 +226,9 @@ impl Machine {
         let mut done: Vec<Term> = Vec::with_capacity(roots.len() + 2);
         // Each constructor being read, with the number of its fields that have been started.
         let mut open: Vec<(Word, usize)> = Vec::new();
-        let mut variables = 0;
+        // Maps share their nodes, so those are not displaced.
+        let (mut entries, mut read_maps) = (Vec::<Vec<Word>>::new(), HashMap::new());
+        let (mut variables, has_maps) = (0, executable.interface.has_library());
         for &root in roots {
             let mut next = Some(root);
             loop {
@@ -240,6 +245,15 @@ impl Machine {
                             nodes.push(Term::var(Var::new(variables)));
                             done.push(Term::var(Var::new(variables)));
                             variables += 1;
+                        } else if has_maps && maps::is_node(word) {
+                            if let Some(term) = read_maps.get(&word) {
+                                done.push(Term::clone(term));
+                                continue;
+                            }
+                            // Only a branch that is suspended can have half a map.
+                            let at = |address| self.heap[address];
+                            entries.push(maps::entries(word, &at).unwrap_or_default());
+                            open.push((word, 0));
                         } else {
                             open.push((word, 0));
                         }
@@ -248,12 +262,24 @@ impl Machine {
                     }
                 }
                 let Some((node, started)) = open.last_mut() else { break };
-                if *started < node.arity() {
+                if let Some(own) = entries.last().filter(|_| maps::is_node(*node)) {
+                    next = own.get(*started).copied();
+                    *started += 1;
+                    if next.is_none() {
+                        let term = Collection::map_of(done.drain(done.len() - own.len()..));
+                        done.push(read_maps.entry(*node).or_insert(term).clone());
+                        entries.pop();
+                        open.pop();
+                    }
+                } else if *started < node.arity() {
                     next = Some(self.heap.field(*node, *started));
                     *started += 1;
                 } else {
                     let symbol = executable.interface.symbol(node.constructor_id());
-                    let term = Term::app(symbol, done.drain(done.len() - node.arity()..));
+                    let mut term = Term::app(symbol, done.drain(done.len() - node.arity()..));
+                    if has_maps && node.shape() == maps::SET.shape() {
+                        term = Collection::set_of(&term.arguments()[0]);
+                    }
                     self.displace(*node, nodes.len(), &mut displaced);
                     nodes.push(term.clone());
                     done.push(term);
@@ -267,6 +293,7 @@ impl Machine {
 
     fn read_leaf(&self, word: Word) -> Term {
         match word.tag() {
+            _ if word == maps::EMPTY && self.executable.interface.has_library() => Collection::map_of([]),
             tag::CONSTRUCTOR => Term::app(self.executable.interface.symbol(word.constructor_id()), []),
             tag::CHAR => {
                 Term::char(char::from_u32(word.address() as u32).unwrap_or(char::REPLACEMENT_CHARACTER))

@@ -10,8 +10,9 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use crate::ir::rules::FunctionId;
+use crate::machine::library::maps;
 use crate::machine::memory::word::{Kind, Word, tag};
-use crate::term::{Float, Symbol, Term, Var};
+use crate::term::{Collection, Float, Symbol, Term, Var};
 
 /// The characters in each piece of a text but the first.
 const PIECE: usize = 64;
@@ -111,7 +112,7 @@ pub(super) enum Node<'a> {
     Text(&'a str, Value),
     Big(i64),
     Float(Float),
-    /// Its shape.
+    /// Its shape. The fields of a map are its [entries](maps::entries).
     Constructor(Word, Fields<'a>),
     /// What a table is the answer to.
     Call(FunctionId, Fields<'a>),
@@ -174,7 +175,10 @@ pub(super) trait Nodes {
             }
             match (head(a), head(b)) {
                 ((x, Some(left)), (y, Some(right))) if x == y => {
-                    (a, b) = left.iter().zip(right.iter()).find(|(a, b)| a != b).unwrap_or((a, a));
+                    let Some(differing) = left.iter().zip(right.iter()).find(|(a, b)| a != b) else {
+                        return left.0.len().cmp(&right.0.len());
+                    };
+                    (a, b) = differing;
                 }
                 ((x, _), (y, _)) => return x.cmp(&y),
             }
@@ -238,6 +242,7 @@ pub(super) trait Nodes {
             word if word.tag() == tag::CHAR => {
                 Term::char(char::from_u32(word.address() as u32).unwrap_or_default())
             }
+            maps::EMPTY => Collection::map_of([]),
             word => Term::app(&symbols[word.constructor_id().index()], []),
         };
         let mut done = HashMap::new();
@@ -245,6 +250,12 @@ pub(super) trait Nodes {
             Node::Text(piece, rest) => Term::list_with_tail(piece.chars().map(Term::char), part(rest, done)),
             Node::Big(number) => Term::int(number),
             Node::Float(number) => Term::float(number.get()),
+            Node::Constructor(maps::NODE, entries) => {
+                Collection::map_of(entries.iter().map(|item| part(item, done)))
+            }
+            Node::Constructor(maps::SET, fields) if let Some(map) = fields.iter().next() => {
+                Collection::set_of(&part(map, done))
+            }
             Node::Constructor(shape, fields) => Term::app(
                 &symbols[shape.constructor_id().index()],
                 fields.iter().map(|field| part(field, done)),

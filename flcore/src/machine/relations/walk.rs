@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 
 use super::value::{Intern, Maker, Node, Value};
 use crate::machine::code::routines;
+use crate::machine::library::maps;
 use crate::machine::memory::heap::Heap;
 use crate::machine::memory::word::{Address, Word, tag};
 
@@ -25,8 +26,8 @@ pub(super) enum Obstacle {
 #[derive(Clone, Copy, Debug)]
 enum Task {
     Visit(Word),
-    /// The values of its fields are the last results.
-    Construct(Word),
+    /// The values of its fields are so many last results.
+    Construct(Word, usize),
     /// A list that starts with the characters from this place on, and goes on as the last result.
     Prepend(Word, usize),
 }
@@ -163,8 +164,8 @@ impl Walk {
                     }
                     continue;
                 }
-                Task::Construct(node) => {
-                    let first = self.values.len() - node.arity();
+                Task::Construct(node, count) => {
+                    let first = self.values.len() - count;
                     let value = self.maker.constructor(to, node, &self.values[first..]);
                     self.values.truncate(first);
                     (node, value)
@@ -198,6 +199,12 @@ impl Walk {
             return Err(Obstacle::Incomparable);
         } else if let Some(&value) = self.made.get(&node.address()) {
             self.values.push(value);
+        } else if maps::is_node(node) {
+            let entries = maps::entries(node, at).map_err(|part| {
+                if at(part.address()).is_unbound() { Obstacle::Incomparable } else { Obstacle::Unevaluated }
+            })?;
+            self.tasks.push(Task::Construct(node, entries.len()));
+            self.tasks.extend(entries.into_iter().rev().map(Task::Visit));
         } else {
             let (mut rest, start) = (node, self.text.len());
             while rest.shape() == Word::CONS.shape() && field(rest, 0).tag() == tag::CHAR {
@@ -206,7 +213,7 @@ impl Walk {
             }
             self.work += (self.text.len() - start) / 4;
             if rest == node {
-                self.tasks.push(Task::Construct(node));
+                self.tasks.push(Task::Construct(node, node.arity()));
                 self.tasks.extend((0..node.arity()).rev().map(|index| Task::Visit(field(node, index))));
             } else {
                 self.tasks.extend([Task::Prepend(node, start), Task::Visit(rest)]);

@@ -161,7 +161,7 @@ impl Machine {
                     break End::Clash;
                 }
                 if self.must_compare(a, b, &mut shared)
-                    && !walk.descend(&mut self.pending, &self.heap, a, b, a.arity())
+                    && (self.are_maps(a, b) || !walk.descend(&mut self.pending, &self.heap, a, b, a.arity()))
                 {
                     break End::At;
                 }
@@ -334,6 +334,8 @@ impl Machine {
             // Each node on the way to the thunk gets a copy, with a variable for each field.
             self.afford_heap(4 * self.scanned.visited + self.scanned.spilled_size())?;
             self.bind_outline(a, b);
+        } else if self.are_maps(a, b) {
+            self.open_maps()?;
         }
         Ok(())
     }
@@ -413,7 +415,7 @@ impl Machine {
                 decided(a.shape().cmp(&b.shape()))
             } else {
                 (self.must_compare(a, b, &mut shared)
-                    && !walk.descend(&mut self.pending, &self.heap, a, b, a.arity()))
+                    && (self.are_maps(a, b) || !walk.descend(&mut self.pending, &self.heap, a, b, a.arity())))
                 .then_some(End::At)
             };
             if let Some(end) = end {
@@ -430,7 +432,7 @@ impl Machine {
         let code = routines::code();
         self.afford(self.pending.spilled_size())?;
         self.spill(dst, code.order_next, code.order, (a, b));
-        self.demand_both(0, 1).map(drop)
+        if self.are_maps(a, b) { self.open_maps() } else { self.demand_both(0, 1).map(drop) }
     }
 
     /// The values of two slots. It evaluates both, left first, and only then waits.
@@ -448,8 +450,8 @@ impl Machine {
         let stopped = loop {
             word = self.heap.resolve(word);
             let goes_on = if word.is_reference() {
-                depth != Depth::Ground && self.heap.content(word).is_unbound()
-                    || self.interned(word).is_some()
+                matches!(depth, Depth::Data | Depth::Captured) && self.heap.content(word).is_unbound()
+                    || depth != Depth::Unfolded && self.interned(word).is_some()
             } else if word.tag() == tag::CONSTRUCTOR || depth != Depth::Data && word.is(Kind::Closure) {
                 word.field_count() == 0
                     || self.known.has(word.address())

@@ -88,6 +88,10 @@ pub enum Node<'a> {
     /// The pairs that remain, the next one last.
     Compare(Comparison, Vec<(Ref, Ref)>),
     Unify(Vec<(Ref, Ref)>),
+    /// A functional pattern, as the pairs that remain of it and its argument, and what it then gives.
+    Fit(Vec<(Ref, Ref)>, Ref),
+    /// A call that only the machine can make.
+    Unspecified,
     /// `a & b`, while `a` has not waited.
     Both(Ref, Ref),
     /// `a & b`, with `a` a computation of its own.

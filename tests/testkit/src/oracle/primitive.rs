@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
+use flcore::__private::maps;
 use flcore::RuntimeErrorKind;
-use flcore::flat::{Arithmetic, Builtin, Comparison, Expr, Literal};
+use flcore::flat::{Arithmetic, Builtin, Comparison, Expr, FunctionId, Literal};
 
 use super::graph::{Condition, FALSE, Head, Node, Ref, Stop, TRUE};
 use super::step::{Step, Stepper};
@@ -54,7 +55,7 @@ impl<'a> Stepper<'a, '_> {
             };
             order = left.cmp(&right);
             if order.is_eq() {
-                pairs.extend(lefts.into_iter().zip(rights).rev());
+                pairs.extend(self.fields(left, lefts, rights));
                 return Ok(Node::Compare(operator, pairs));
             }
         }
@@ -77,12 +78,51 @@ impl<'a> Stepper<'a, '_> {
             (Node::Free, Node::Data(head, fields)) => return self.bind(left, head, &fields),
             (Node::Data(head, fields), Node::Free) => return self.bind(right, head, &fields),
             (Node::Data(left, _), Node::Data(right, _)) if left != right => return Err(Stop::Fail),
-            (Node::Data(_, lefts), Node::Data(_, rights)) => {
-                pairs.extend(lefts.into_iter().zip(rights).rev())
+            (Node::Data(head, lefts), Node::Data(_, rights)) => {
+                pairs.extend(self.fields(head, lefts, rights))
             }
             _ => return Err(Stop::Error(RuntimeErrorKind::Incomparable)),
         }
         Ok(Node::Unify(pairs))
+    }
+
+    /// What is compared of two values with one head, the first pair last. For maps it is the lists of their entries.
+    fn fields(&mut self, head: Head, lefts: Vec<Ref>, rights: Vec<Ref>) -> Vec<(Ref, Ref)> {
+        // A variable that is being bound to a map gets it node by node.
+        let is_new = |fields: &[Ref]| matches!(self.branch[self.branch.resolve(fields[0])], Node::Free);
+        if head != Head::Constructor(maps::NODE) || is_new(&lefts) || is_new(&rights) {
+            return lefts.into_iter().zip(rights).rev().collect();
+        }
+        let entries = self.module.functions.iter().position(|function| &*function.name == "Map::entries");
+        let [left, right] = [lefts, rights].map(|fields| {
+            let map = self.branch.add(Node::Data(head, fields));
+            let call = self.call(FunctionId::new(entries.expect("the library has it")), &[map]);
+            self.branch.add(call)
+        });
+        vec![(left, right)]
+    }
+
+    /// It says nothing of a pattern that yields a part of its argument again.
+    pub fn fit(&mut self, mut pairs: Vec<(Ref, Ref)>, result: Ref) -> Step<'a> {
+        let Some((pattern, argument)) = pairs.pop() else { return Ok(Node::Link(result)) };
+        if self.branch.resolve(pattern) == self.branch.resolve(argument) {
+            return Ok(Node::Fit(pairs, result));
+        }
+        let pattern = self.evaluate(pattern)?;
+        if let Node::Free = self.branch[pattern] {
+            return Err(Stop::Split(pattern, vec![Node::Link(argument)]));
+        }
+        let argument = self.evaluate(argument)?;
+        match (self.branch[pattern].clone(), self.branch[argument].clone()) {
+            (Node::Data(head, parts), Node::Free) => {
+                Err(Stop::Split(argument, vec![self.branch.instance(head, parts.len())]))
+            }
+            (Node::Data(wanted, parts), Node::Data(head, fields)) if wanted == head => {
+                pairs.extend(self.fields(head, parts, fields));
+                Ok(Node::Fit(pairs, result))
+            }
+            _ => Err(Stop::Fail),
+        }
     }
 
     /// Binds a variable to one constructor. Unification then goes on with the fields.

@@ -174,8 +174,7 @@ impl<'r> Inference<'_, 'r> {
 
     /// The types of the parameters and the result of `id` at one of its uses.
     fn instance(&mut self, id: FunctionId, span: Span) -> Row {
-        let arguments =
-            self.table.unknowns(self.checked.module.functions[id.index()].signature.generics.len());
+        let arguments = self.table.unknowns(self.checked.declared(id).signature.generics.len());
         self.function_type(id, arguments, span)
     }
 

@@ -178,7 +178,7 @@ impl<'a, 'r> Inference<'a, 'r> {
 
     /// The types of the parameters and the result of `id`, with `arguments` for its type parameters.
     fn function_type(&mut self, id: FunctionId, arguments: Row, span: Span) -> Row {
-        let Signature { parameters, result, .. } = &self.checked.module.functions[id.index()].signature;
+        let Signature { parameters, result, .. } = &self.checked.declared(id).signature;
         match self.group.get(&id) {
             Some(&row) => row,
             None => self.instantiate(parameters.iter().chain([result]), arguments, span),

@@ -6,6 +6,7 @@ use super::constructor::Named;
 use super::sides::Site;
 use super::{Access, Resolver, build};
 use crate::front::check::infer::{OPEN_POSITION, open_cast};
+use crate::front::check::library::Group;
 use crate::front::check::report::miscount;
 use crate::front::check::scope::{Entity, Miss, ModuleId, Space};
 use crate::front::syntax::ast::{self, Fields, Name, Operator, Path, Rest, Start};
@@ -201,7 +202,8 @@ impl Resolver<'_> {
         let is_meant = |id: FunctionId| {
             called
                 || self.unknowns.is_none()
-                || self.checked.module.functions[id.index()].attributes.builtin.is_none()
+                || self.checked.module.functions[id.index()].origin == Origin::Program
+                || Group::of(id) == Group::Prelude
         };
         let path =
             Path { start: Start::Here, qualifiers: Vec::new(), name: Name { text: name.clone(), span } };
@@ -281,7 +283,7 @@ impl Resolver<'_> {
                 );
             }
             Meaning::Function(id) => {
-                let function = &self.checked.module.functions[id.index()];
+                let function = self.checked.declared(id);
                 let wanted = function.signature.parameters.len();
                 if given == wanted {
                     return ExprKind::Call(id, arguments);

@@ -225,6 +225,12 @@ impl Scope {
         }
     }
 
+    /// Takes a variant of the prelude out of scope.
+    pub(super) fn hide(&mut self, name: &str) {
+        Arc::make_mut(&mut self.modules[ModuleId::PRELUDE.0]).declared[Space::Value as usize].remove(name);
+        self.constructors.remove(name);
+    }
+
     /// The constructors that have this name, wherever they are.
     pub(super) fn namesakes(&self, name: &str) -> &[ConstructorId] {
         self.constructors.get(name).map_or(&[], Vec::as_slice)

@@ -88,7 +88,8 @@ fn attributes_docs_and_derives_are_kept() {
 
 #[test]
 fn the_prelude_has_its_types() {
-    let checked = check("").unwrap();
+    let mut checked = check("").unwrap();
+    library::complete_rules(&mut checked.module);
     assert_eq!(type_of(&checked, "foldr"), "fn(fn(T, U) -> U, U, [T]) -> U");
     assert_eq!(type_of(&checked, "zip"), "fn([T], [U]) -> [(T, U)]");
     assert_eq!(type_of(&checked, "length"), "fn([T]) -> i64");

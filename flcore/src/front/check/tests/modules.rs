@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::rejected::assert_rejected;
 use super::*;
+use crate::source::budget::Limits;
 
 #[test]
 fn paths() {

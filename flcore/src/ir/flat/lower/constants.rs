@@ -12,10 +12,7 @@ use crate::source::preorder::preorder;
 type Fault = (&'static str, usize);
 
 /// The mistakes in the constants of `module`, whose flat form is `functions`.
-pub(super) fn check(module: &rules::Module, functions: &[Function]) -> Vec<Problem> {
-    if !functions.iter().any(|function| function.attributes.constant) {
-        return Vec::new();
-    }
+pub(super) fn check(module: &rules::Module, functions: &[&Function]) -> Vec<Problem> {
     let mut problems = Vec::new();
     let all = Vec::from_iter(
         functions.iter().map(|it| code(it).flat_map(Expr::descendants).filter_map(callee).collect()),
@@ -37,7 +34,7 @@ pub(super) fn check(module: &rules::Module, functions: &[Function]) -> Vec<Probl
     );
     let mut faults: Vec<Option<Fault>> = vec![None; functions.len()];
     for component in components(&outer) {
-        let own = component.iter().find_map(|&index| Some((own_fault(&functions[index])?, index)));
+        let own = component.iter().find_map(|&index| Some((own_fault(functions[index])?, index)));
         let fault =
             own.or_else(|| component.iter().flat_map(|&index| &outer[index]).find_map(|&next| faults[next]));
         for &index in &component {

@@ -27,6 +27,9 @@ const HARMLESS_SIZE: u64 = 512;
 /// Places are told apart under this many declared constructors, and further down by the nearest one.
 const CONTEXT: usize = 2;
 
+/// The constructors before it mean something of their own in a value.
+const FIRST_DECLARED: usize = ConstructorId::SET.index() + 1;
+
 /// Where something stands in a row. All the items of a list stand in one place.
 #[derive(Clone, Copy)]
 struct Place {
@@ -50,7 +53,7 @@ pub(crate) struct PackedRows {
     pools: Pools,
     rows: Arc<Rows>,
     arity: usize,
-    /// Each symbol with its owner. Its position stands for the number of a constructor.
+    /// Each declared symbol with its owner. They are numbered from [`FIRST_DECLARED`].
     symbols: IndexSet<(Symbol, Option<Arc<str>>)>,
     /// What has been seen in each place.
     seen: HashSet<(u64, u64)>,
@@ -64,12 +67,11 @@ pub(crate) struct PackedRows {
 
 impl PackedRows {
     pub fn new(width: usize, arity: usize) -> Self {
-        let built_in = symbols(&Default::default());
         Self {
             pools: Pools::default(),
             rows: Arc::new(Rows::new(width)),
             arity,
-            symbols: built_in.into_iter().map(|symbol| (symbol, None)).collect(),
+            symbols: IndexSet::new(),
             seen: HashSet::new(),
             samples: Vec::new(),
             largest: None,
@@ -161,7 +163,12 @@ impl PackedRows {
     }
 
     fn shape(&mut self, symbol: &Symbol, arity: usize) -> Option<Word> {
-        let number = self.symbols.insert_full((symbol.clone(), symbol.owner().map(Into::into))).0;
+        let number = match symbol.built_in() {
+            Some(built_in) => built_in as usize,
+            None => {
+                FIRST_DECLARED + self.symbols.insert_full((symbol.clone(), symbol.owner().map(Into::into))).0
+            }
+        };
         let fits =
             number < MAX_CONSTRUCTORS && arity <= MAX_ARITY && symbol.built_in() != Some(BuiltIn::Cons);
         fits.then(|| Word::constructor(ConstructorId::new(number), arity))
@@ -192,13 +199,15 @@ impl PackedRows {
 
     /// A function that gives the columns of a row by its number.
     pub fn reader(&self) -> impl Fn(usize) -> Vec<Term> {
-        let symbols = Vec::from_iter(self.symbols.iter().map(|symbol| symbol.0.clone()));
+        let mut symbols = symbols(&Default::default());
+        symbols.resize(FIRST_DECLARED, Symbol::TUPLE);
+        symbols.extend(self.symbols.iter().map(|symbol| symbol.0.clone()));
         move |number| self.rows.row(number).iter().map(|&value| self.pools.term(value, &symbols)).collect()
     }
 
     /// Whether the [samples](Self::samples) are sure to show the types of all rows.
     pub fn is_plain(&self) -> bool {
-        self.symbols.len() == ConstructorId::BUILT_IN
+        self.symbols.is_empty()
     }
 
     /// The rows for a program in which the columns have these types, or the number of one that does not fit.
