@@ -13,7 +13,12 @@ fn agree(name: &str, programs: u64, features: Features, options: impl Fn(u64) ->
     for seed in testkit::seeds(programs) {
         let sample = Sample::generate(
             seed,
-            (features - Features::VALUES - Features::STRICT - Features::BUILTINS - Features::FLOATS)
+            (features
+                - Features::VALUES
+                - Features::STRICT
+                - Features::BUILTINS
+                - Features::FLOATS
+                - Features::FUNCTIONAL_PATTERNS)
                 .some(seed),
         );
         let program = sample.parse();

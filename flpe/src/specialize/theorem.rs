@@ -88,8 +88,10 @@ fn measure(program: &Program, goal: &str) -> Vec<Measurement> {
 
 #[test]
 fn predicted_costs_are_the_measured_ones() {
-    // The work of a test that simplification cuts short depends on the length of its turns.
-    let features = Features::ALL - Features::OVERLAPS - Features::LAWS - Features::VALUES;
+    // The work of a test that simplification cuts short depends on the length of its turns. That of a
+    // constant is done once, and is predicted for each use.
+    let features =
+        Features::ALL - Features::OVERLAPS - Features::LAWS - Features::VALUES - Features::RUST_ITEMS;
     let (mut exact, mut bounded) = (0, 0);
     for seed in testkit::seeds(100) {
         let sample = Sample::generate(seed, features.some(seed));
