@@ -4,6 +4,7 @@ mod answers;
 mod check;
 mod cost;
 mod diagram;
+mod doc;
 mod facts;
 mod failure;
 mod input;
@@ -41,6 +42,7 @@ enum Command {
     Run(run::Run),
     Repl(repl::Repl),
     Check(check::Check),
+    Doc(doc::Doc),
     Tree(tree::Tree),
     Trace(trace::Trace),
     Cost(cost::Cost),
@@ -55,6 +57,7 @@ fn main() -> ExitCode {
         Command::Run(command) => (command.execute(), command.json.is_on),
         Command::Repl(command) => (command.execute(), false),
         Command::Check(command) => (command.execute(), command.json.is_on),
+        Command::Doc(command) => (command.execute(), false),
         Command::Tree(command) => (command.execute(), false),
         Command::Trace(command) => (command.execute(), false),
         Command::Cost(command) => (command.execute(), command.json.is_on),

@@ -8,6 +8,7 @@ pub enum Command {
     All,
     Type,
     Tree,
+    Doc,
     Load,
     Reload,
     Undo,
@@ -17,11 +18,12 @@ pub enum Command {
 }
 
 /// Each with its name, its argument and its help. A prefix of a name means the first that has it.
-pub const COMMANDS: [(Command, &str, &str, &str); 10] = [
+pub const COMMANDS: [(Command, &str, &str, &str); 11] = [
     (Command::More, ":more", "", "go on with the last search; an empty line does the same"),
     (Command::All, ":all", "", "go on with it to the end"),
     (Command::Type, ":type", "EXPR", "print the type of an expression"),
     (Command::Tree, ":tree", "FUNCTION", "print a function's definitional tree"),
+    (Command::Doc, ":doc", "[NAME]", "print a signature and its comment, or list the names"),
     (Command::Load, ":load", "FILE", "read a file of rules, in place of the last one"),
     (Command::Reload, ":reload", "", "read it again"),
     (Command::Undo, ":undo", "", "forget the last definition that was entered"),

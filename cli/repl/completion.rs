@@ -7,6 +7,7 @@ use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::command::{COMMANDS, Command};
 use super::settings;
+use crate::doc::items::{self, Item};
 use crate::scan;
 
 /// Where the word at the end of `line` starts, and what it may become.
@@ -15,6 +16,7 @@ pub fn complete(program: &Program, line: &str) -> rustyline::Result<(usize, Vec<
     let last_word = line.rsplit(char::is_whitespace).next().unwrap_or(line);
     let command =
         entry.starts_with(':').then(|| Command::parse(&format!("{entry}_")).ok().map(|parsed| parsed.0));
+    let items = items::of(program);
     let (word, names): (_, BTreeSet<&str>) = match command {
         Some(_) if last_word == entry => (entry, COMMANDS.iter().map(|command| command.1).collect()),
         Some(Some(Command::Load)) => return FilenameCompleter::new().complete_path(line, line.len()),
@@ -27,22 +29,12 @@ pub fn complete(program: &Program, line: &str) -> rustyline::Result<(usize, Vec<
         },
         _ => (
             line.rsplit(|character| character != ':' && !scan::is_in_name(character)).next().unwrap_or(line),
-            names(program),
+            items.iter().flat_map(Item::names).chain(["false", "true"]).collect(),
         ),
     };
     let fitting = names.into_iter().filter(|name| name.starts_with(word));
     let pairs = fitting.map(|name| Pair { display: name.to_owned(), replacement: name.to_owned() });
     Ok((line.len() - word.len(), pairs.collect()))
-}
-
-fn names(program: &Program) -> BTreeSet<&str> {
-    let (functions, declarations) = (&program.rules().functions, &program.rules().declarations);
-    let declared = declarations.constructors.iter().filter(|constructor| constructor.owner.is_some());
-    (functions.iter().map(|function| &*function.name))
-        .chain(declared.map(|constructor| &*constructor.name))
-        .chain(declarations.types.iter().map(|declared| &*declared.name))
-        .chain(["fail", "false", "true", "values"])
-        .collect()
 }
 
 #[cfg(test)]
@@ -62,6 +54,15 @@ mod tests {
             ("map(grö", "map(", "größer"),
             ("x =:= [Gr", "x =:= [", "Groß Größe"),
             ("!net::u", "!", "net::up"),
+            (":doc Set::i", ":doc ", "Set::insert Set::intersection Set::items"),
+            ("exi", "", "exists"),
+            ("So", "", "Some"),
+            ("Map::p", "", ""),
+            ("Pattern::t", "", ""),
+            ("Float:", "", ""),
+            ("Ti", "", ""),
+            ("B", "", "Bool"),
+            ("K", "", "Klein"),
             ("nothing", "", ""),
         ] {
             let (start, pairs) = complete(&program, line).unwrap();

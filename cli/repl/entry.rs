@@ -17,6 +17,9 @@ impl<'a> Entry<'a> {
         draft.push(text);
         if draft.is_blank() {
             Self::Blank
+        } else if !draft.is_definition() && text.starts_with("//") {
+            let comments = text.split_inclusive('\n').take_while(|line| line.trim_start().starts_with("//"));
+            Self::of(&text[comments.map(str::len).sum()..])
         } else if text.starts_with(':') {
             Self::Command(text)
         } else if matches!(text, "quit" | "exit") {
@@ -46,7 +49,8 @@ pub fn split(text: &str) -> Vec<String> {
 
 /// Whether the last entry in `text` is complete.
 pub fn is_finished(text: &str) -> bool {
-    complete_drafts(text).1.is_blank()
+    let rest = complete_drafts(text).1;
+    rest.is_blank() && !rest.is_doc_comment()
 }
 
 /// The complete entries in `text`, and the rest of it.
@@ -87,6 +91,8 @@ impl Draft {
             false
         } else if self.text.ends_with("\n\n") || self.text.ends_with("\n\r\n") {
             true
+        } else if self.is_doc_comment() {
+            false
         } else if self.is_definition() {
             self.ends_item() && (!self.last_item_has("fn") || self.last_item_has("extern"))
         } else {
@@ -100,6 +106,11 @@ impl Draft {
 
     fn is_blank(&self) -> bool {
         self.outline.trim().is_empty() && !self.scanner.is_open()
+    }
+
+    /// It belongs to the definition that follows.
+    fn is_doc_comment(&self) -> bool {
+        self.text.trim_start().starts_with("///") && self.is_blank()
     }
 
     fn is_definition(&self) -> bool {

@@ -16,7 +16,7 @@ use crate::diagram::Drawing;
 use crate::facts::FactsFolder;
 use crate::failure::Failure;
 use crate::options::Take;
-use crate::{input, output, tree};
+use crate::{doc, input, output, tree};
 
 pub struct Session {
     /// It is made of `file` and `definitions`, which change only if they make a valid program.
@@ -81,6 +81,7 @@ impl Session {
             (Command::All, _) => self.go_on(Take { most: None })?,
             (Command::Type, expression) => print(self.type_of(expression)?)?,
             (Command::Tree, function) => tree::draw(&self.program, function, Drawing::default())?,
+            (Command::Doc, name) => doc::show(&self.program, Some(name).filter(|name| !name.is_empty()))?,
             (Command::Load, name) => self.load(path(name))?,
             (Command::Reload, _) => {
                 self.load(

@@ -37,6 +37,18 @@ fn each_form_of_term() {
 }
 
 #[test]
+fn a_map_a_set_and_floats() {
+    let goal = r#"(Map::from([("b", 2.0), ("a", 2.5e-7)]), Set::from([2, 1, 2]), -1.0 / 0.0)"#;
+    let (_, found) = objects(&Shell::new("collections"), &format!("run - '{goal}'"));
+    let wanted = json!([
+        { "constructor": "Map::from", "arguments": [[{ "tuple": ["a", 2.5e-7] }, { "tuple": ["b", 2.0] }]] },
+        { "constructor": "Set::from", "arguments": [[1, 2]] },
+        { "float": "-inf" },
+    ]);
+    assert_eq!(found[0]["value"], json!({ "tuple": wanted }));
+}
+
+#[test]
 fn deep_terms_and_long_lists_stay_readable() {
     let (_, found) = objects(&Shell::new("deep"), "run - '(nat(30000), range(0, 30000))'");
     let [deep, long] = &found[0]["value"]["tuple"].as_array().unwrap()[..] else { panic!("not a pair") };

@@ -4,7 +4,9 @@
 
 #[cfg(target_os = "linux")]
 mod addresses;
+mod doc;
 mod json;
+mod library;
 mod manual;
 mod modules;
 mod printing;

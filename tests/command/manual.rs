@@ -73,7 +73,7 @@ fn each_command_has_examples_that_work_and_a_place_in_the_manual() {
     assert_eq!(shell.run("fl").err, overview);
     let commands = section(&overview, "Commands:").into_iter().filter_map(|line| line.split(' ').next());
     let commands: Vec<_> = commands.filter(|command| *command != "help").collect();
-    assert_eq!(commands.len(), 10);
+    assert_eq!(commands.len(), 11);
     for command in commands.into_iter().chain([""]) {
         assert!(include_str!("../../docs/command.md").contains(&format!("| `fl {command}")), "{command}");
         let help = shell.run(&format!("fl {command} --help")).out;

@@ -18,6 +18,7 @@ pub use crate::ir::tree::outline::outline;
 pub use crate::ir::types::modules::split_path;
 pub use crate::machine::Limits;
 pub use crate::source::order::components;
+pub use crate::source::suggest::closest;
 pub use crate::term::bounds::{show, show_message};
 pub use externs::Parameter;
 pub use files::{ModuleFile, module_files};
