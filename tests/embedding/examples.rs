@@ -30,6 +30,8 @@ mod sqlite;
 mod test_inputs;
 #[path = "../../examples/type_checker.rs"]
 mod type_checker;
+#[path = "../../examples/validator/main.rs"]
+mod validator;
 
 fn output<E: std::fmt::Debug>(main: fn() -> Result<(), E>) -> Vec<String> {
     main().unwrap();
@@ -102,6 +104,49 @@ fn resolver() {
         r#"[("web", 3, 3), ("database", 1, 1)] has a conflict"#,
     ];
     assert_eq!(output(resolver::main), expected);
+}
+
+#[test]
+fn validator() {
+    let expected = [
+        r#"services[1].env["max threads"]: 8 is not text"#,
+        r#"services[1].replicas: "two" is not a number from 1 to 100"#,
+        r#"services[2].host: "10.0.0.256" is not a host"#,
+        "services[2].port: 70000 is not a port",
+        r#"services[3]: "host" is missing"#,
+        "services[3].hots: there is no such setting",
+        r#"services[3].name: "api" is taken by services[1].name"#,
+        r#"services[0].needs[1]: there is no service "cache""#,
+    ];
+    assert_eq!(output(validator::main), expected);
+}
+
+#[test]
+fn the_validator_takes_any_document() {
+    for (text, expected) in [
+        (r#"{"version": 1, "services": [{"name": "a", "host": "a.b", "port": 1}]}"#, &[][..]),
+        ("[]", &["the document: an array is not an object"]),
+        (
+            r#"{"version": 1.0, "": 0}"#,
+            &[
+                r#"the document: "services" is missing"#,
+                r#"[""]: there is no such setting"#,
+                "version: 1.0 is not version 1 or 2",
+            ],
+        ),
+        (
+            r#"{"version": 1, "services": [null, {"name": "a-", "host": "", "port": 1, "needs": {}}]}"#,
+            &[
+                "services[0]: null is not an object",
+                r#"services[1].host: "" is not a host"#,
+                r#"services[1].name: "a-" is not a name"#,
+                "services[1].needs: an object is not an array",
+            ],
+        ),
+    ] {
+        validator::report(text).unwrap();
+        assert_eq!(OUTPUT.take(), expected);
+    }
 }
 
 /// The result and the number of steps on each line of an example that specializes.
