@@ -14,8 +14,6 @@ flcore_macros::rules! {
             Recur(Expr, Expr),
         }
 
-        nth([x, ..xs], n) => if n == 0 { x } else { nth(xs, n - 1) };
-
         eval(Number(n), _, _) => n;
         eval(Argument(n), arguments, _) => nth(arguments, n);
         eval(Add(a, b), arguments, whole) => eval(a, arguments, whole) + eval(b, arguments, whole);

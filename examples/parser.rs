@@ -12,19 +12,16 @@ flcore_macros::rules! {
         print(Bool(true)) => "true";
         print(Bool(false)) => "false";
         print(Text(text)) => quoted(text);
-        print(Array(items)) => "[" ++ commas(print, items) ++ "]";
-        print(Object(members)) => "{" ++ commas(member, members) ++ "}";
+        print(Array(items)) => "[" ++ join(", ", map(print, items)) ++ "]";
+        print(Object(members)) => "{" ++ join(", ", map(member, members)) ++ "}";
 
         member((key, value)) => quoted(key) ++ ": " ++ print(value);
         quoted(text) => "\"" ++ map(letter, text) ++ "\"";
         letter(c) if c =:= any_of("abcdefghijklmnopqrstuvwxyz ") => c;
 
-        commas(_, []) => "";
-        commas(show, [first, ..rest]) => show(first) ++ concat(map(|item| ", " ++ show(item), rest));
-
         /// The whole parser.
         pub fn parse(String) -> Json;
-        parse(text) if print(value) =:= text => value where free(value);
+        parse(print(value)) => value;
     }
 }
 

@@ -16,8 +16,7 @@ const RULES: &str = "
     perm([x, ..xs], [y, ..ys]) if select([x, ..xs], y, rest) => perm(rest, ys) where free(rest);
 
     #[rigid]
-    ordered([]) => true;
-    ordered([_]) => true;
+    ordered([] | [_]) => true;
     ordered([x, y, ..ys]) => x <= y && ordered([y, ..ys]);
 
     both(true, y) => y;

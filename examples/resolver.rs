@@ -11,9 +11,9 @@ const RULES: &str = "
     fn release(String) -> (i64, [(String, i64, i64)]);
 
     resolve([], chosen) => reverse(chosen);
-    resolve([(name, least, most), ..rest], chosen) => match filter(|pick| fst(pick) == name, chosen) {
-        [(_, fixed)] if least <= fixed && fixed <= most => resolve(rest, chosen),
-        [] if least <= version && version <= most => resolve(rest ++ needs, [(name, version), ..chosen]),
+    resolve([(name, least, most), ..rest], chosen) => match lookup(chosen, name) {
+        Some(fixed) if least <= fixed && fixed <= most => resolve(rest, chosen),
+        None if least <= version && version <= most => resolve(rest ++ needs, [(name, version), ..chosen]),
     } where (version, needs) = release(name);
 ";
 

@@ -4,7 +4,7 @@ flcore_macros::rules! {
     pub mod lists {
         /// Every way to cut a list in two.
         pub fn split([i64]) -> ([i64], [i64]);
-        split(zs) if xs ++ ys =:= zs => (xs, ys) where free(xs, ys);
+        split(xs ++ ys) => (xs, ys);
     }
 }
 
