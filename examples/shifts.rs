@@ -49,7 +49,8 @@ pub fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (unhappiness, plan) = best.ok_or("no plan was found")?;
     println!("      Mon   Tue   Wed   Thu   Fri   Sat   Sun");
     for (nurse, week) in nurses.iter().zip(plan) {
-        let days = week.iter().map(|&shift| format!("{:6}", ["-", "early", "late", "night"][usize::from(shift)]));
+        let days =
+            week.iter().map(|&shift| format!("{:6}", ["-", "early", "late", "night"][usize::from(shift)]));
         println!("{nurse:6}{}", String::from_iter(days).trim_end());
     }
     println!("unhappiness {unhappiness}: {verdict}");

@@ -22,6 +22,8 @@ mod parser;
 mod policy;
 #[path = "../../examples/resolver.rs"]
 mod resolver;
+#[path = "../../examples/shifts.rs"]
+mod shifts;
 #[path = "../../examples/split.rs"]
 mod split;
 #[path = "../../examples/sqlite.rs"]
@@ -84,6 +86,19 @@ fn sqlite() {
         "x' or 'a' = 'a may edit it: false",
     ];
     assert_eq!(output(sqlite::main), expected);
+}
+
+#[test]
+fn shifts() {
+    let lines = output(shifts::main);
+    let weeks =
+        Vec::from_iter(lines[1..7].iter().map(|line| Vec::from_iter(line.split_whitespace().skip(1))));
+    for day in 0..7 {
+        let mut shifts = Vec::from_iter(weeks.iter().map(|week| week[day]));
+        shifts.sort();
+        assert_eq!(shifts, ["-", "-", "early", "early", "late", "night"], "{lines:#?}");
+    }
+    assert!(lines[7].starts_with("unhappiness "), "{lines:#?}");
 }
 
 #[test]

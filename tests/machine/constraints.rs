@@ -134,7 +134,8 @@ fn random_disequalities_agree_with_a_test_on_ground_instances() {
         let mut random = Random::new(seed);
         let facts = [(); 3].map(|()| (term(&mut random, 2), random.percent(75), term(&mut random, 1)));
         let all = |differ: &str, equal: &str| {
-            let each = facts.iter().map(|(a, apart, b)| format!("{a} {} {b}", if *apart { differ } else { equal }));
+            let each =
+                facts.iter().map(|(a, apart, b)| format!("{a} {} {b}", if *apart { differ } else { equal }));
             Vec::from_iter(each).join(" && ")
         };
         let text = format!(

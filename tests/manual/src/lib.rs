@@ -13,6 +13,7 @@ pages! {
     tutorial "docs/tutorial.md"
     embedding "docs/embedding.md"
     conversions "docs/conversions.md"
+    constraints "docs/constraints.md"
     language "docs/language.md"
     narrowing "docs/narrowing.md"
     prolog "docs/prolog.md"
