@@ -1,4 +1,4 @@
-//! The whole run of a small prepared query: bind, search, and read the typed answer.
+//! The whole run of a small prepared query: bind, search, and read the typed answer. Also the cost of a small program.
 
 use std::hint::black_box;
 
@@ -34,6 +34,12 @@ fn main() {
     let square = squares.query("square(n)").unwrap();
     measure(&mut criterion, "one of 100,000 rows", 4_900_000_000, || {
         square.bind("n", black_box(70_000)).unwrap().into_iter().values().next().unwrap().unwrap()
+    });
+
+    let parse = || Program::parse(black_box("double(x) => x + x;")).unwrap();
+    measure(&mut criterion, "parse a one-line program", 1, || parse().function("double").is_some().into());
+    measure(&mut criterion, "parse it and run a small query", 42, || {
+        parse().query("double(21)").unwrap().search().values().next().unwrap().unwrap()
     });
 
     criterion.final_summary();
