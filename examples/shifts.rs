@@ -15,7 +15,7 @@ const RULES: &str = "
     // A night is followed by a night or a free day, and a late shift not by an early one.
     is_rested([_]) => true;
     is_rested([a, b, ..later]) => (a != 3 || b == 0 || b == 3) && (a != 2 || b != 1) && is_rested([b, ..later]);
-    is_humane(week) => is_rested(week) && how_many(0, week) >= 2 && how_many(3, week) <= 2;
+    is_humane(week) => is_rested(week) && 2 <= off && off <= 3 && how_many(3, week) <= 2 where off = how_many(0, week);
 
     is_legal(plan) => all(is_humane, plan) && all(|day| is_covered(map(|week| nth(week, day), plan)), range(0, 7));
 
@@ -35,7 +35,7 @@ pub fn main() -> Result<(), Box<dyn std::error::Error>> {
     let query = Program::parse(RULES)?.query("week(nurses, wishes)")?;
     let query = query.bind("nurses", nurses.len() as i64)?.bind("wishes", wishes.to_vec())?;
     let (mut best, mut verdict) = (None, "no plan is better");
-    for found in query.search().minimize().timeout(Duration::from_secs(2)).values::<(i64, Vec<Vec<u8>>)>() {
+    for found in query.search().minimize().timeout(Duration::from_secs(60)).values::<(i64, Vec<Vec<u8>>)>() {
         match found {
             Ok(better) => best = Some(better),
             Err(SearchError::Limit(_)) => {

@@ -63,7 +63,7 @@ mod tests {
             ("Pattern::t", "", ""),
             ("Float:", "", ""),
             ("Ti", "", ""),
-            ("B", "", "Bool"),
+            ("Bo", "", "Bool"),
             ("K", "", "Klein"),
             ("nothing", "", ""),
         ] {

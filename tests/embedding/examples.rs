@@ -98,7 +98,8 @@ fn shifts() {
         shifts.sort();
         assert_eq!(shifts, ["-", "-", "early", "early", "late", "night"], "{lines:#?}");
     }
-    assert!(lines[7].starts_with("unhappiness "), "{lines:#?}");
+    // Three want Saturday free, and two can have it.
+    assert_eq!(lines[7], "unhappiness 1: no plan is better");
 }
 
 #[test]

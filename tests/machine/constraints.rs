@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use flcore::__private::{collect_every, without_speculation};
-use flcore::{Limit, Search, SearchError};
+use flcore::{Limit, Program, Search, SearchError};
+use flpe::specialize::Specializer;
 use testkit::{CaseFile, End, Outcome, Random, assert_checked, seeds};
 
 use crate::expect::{every_search, expect_with, parse, query};
@@ -182,4 +183,47 @@ fn each_answer_of_a_minimizing_search_is_better_than_the_last() {
         let costs = Vec::from_iter(search.minimize().values::<(i64, i64)>().map(|found| found.unwrap().0));
         assert!(costs.is_sorted_by(|a, b| a > b) && costs.last() == Some(&14), "{costs:?}");
     }
+}
+
+#[test]
+fn printing_the_transformers_and_the_cost_semantics_keep_the_answers() {
+    for seed in seeds(25) {
+        let text =
+            twins(&mut Random::new(seed)) + "best() => fst(minimize(late())); apart(x) if x =/= 1 => x;";
+        let program = parse(&text);
+        if Outcome::of(query(&program, "early()").search(), 1000).end != End::Exhausted {
+            continue;
+        }
+        for (entry, goal) in [("late", "late()"), ("best", "best()"), ("apart", "apart(x)")] {
+            let answers = |program: &Program| {
+                BTreeSet::from_iter(Outcome::of(query(program, goal).search(), 1000).lines)
+            };
+            let wanted = answers(&program);
+            let residual = Specializer::new().run_in_place(&program, entry).unwrap();
+            for other in [
+                &parse(&program.to_string()),
+                flpe::optimize(&program).unwrap().program(),
+                residual.program(),
+            ] {
+                assert_eq!(answers(other), wanted, "seed {seed}: {goal}\n{other}");
+            }
+            let meter = flpe::cost(&program, goal).unwrap();
+            let counted =
+                BTreeSet::from_iter(meter.answers().map(|found| found.unwrap().answer().to_string()));
+            assert_eq!(counted, wanted, "seed {seed}: {goal}\n{text}");
+        }
+    }
+}
+
+#[test]
+fn the_parts_of_a_search_have_its_answers() {
+    let program = parse(
+        "rows() if count(|x| x == 1, xs) == 2 && sum(xs) == 7 => xs where xs = map(|_| between(0, 3), range(0, 5));",
+    );
+    let query = query(&program, "rows()");
+    let whole = Outcome::of(query.search(), 1000).sorted().lines;
+    let parts = query.search().split(4).unwrap().into_iter().map(|part| query.search().part(part));
+    let mut found = Vec::from_iter(parts.flat_map(|search| Outcome::of(search, 1000).lines));
+    found.sort();
+    assert_eq!((found.len(), found), (60, whole));
 }

@@ -7,6 +7,7 @@
 //! | `//= LINE` | one expected line; with none, there is no answer |
 //! | `//x WORD` | the goal ends in an error or a limit, with WORD in the message |
 //! | `//~ WORD` | ends a line that must be rejected, with WORD in the message |
+//! | `//# any repeats` | the answers of the goals below may come in any order, and any number of times |
 //! | `//> ARGS` | a transformation: the goals hold before it and after it |
 //! | `//% N GOAL` | after it, GOAL takes at least N times fewer steps |
 
@@ -43,6 +44,8 @@ pub struct Case {
     pub lines: Vec<String>,
     /// A word of the error that it ends in.
     pub error: Option<String>,
+    /// Whether only the set of its lines counts.
+    pub is_set: bool,
 }
 
 /// A line that must be rejected.
@@ -88,12 +91,14 @@ impl CaseFile {
             transformation: None,
             savings: Vec::new(),
         };
+        let mut is_set = false;
         for (index, line) in text.lines().enumerate() {
+            is_set |= line == "//# any repeats";
             let (code, word) = line.split_once("//~").map_or((line, None), |(code, word)| (code, Some(word)));
             file.rejections.extend(word.map(|word| Rejection { line: index + 1, word: word.trim().into() }));
             file.text.extend([code, "\n"]);
             if let Some((mark, rest)) = line.split_once(' ') {
-                file.note(mark, rest);
+                file.note(mark, rest, is_set);
             }
         }
         file
@@ -103,9 +108,9 @@ impl CaseFile {
         Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("cases")
     }
 
-    fn note(&mut self, mark: &str, rest: &str) {
+    fn note(&mut self, mark: &str, rest: &str, is_set: bool) {
         match (mark, self.cases.last_mut()) {
-            ("//?", _) => self.cases.push(Case { goal: rest.into(), ..Case::default() }),
+            ("//?", _) => self.cases.push(Case { goal: rest.into(), is_set, ..Case::default() }),
             ("//:", Some(case)) => case.flags = words(rest),
             ("//=", Some(case)) => case.lines.push(rest.into()),
             ("//x", Some(case)) => case.error = Some(rest.into()),
@@ -205,9 +210,12 @@ impl Case {
     /// Says how `lines`, and the message of the error that ended them, differ from the marks.
     pub fn compare(&self, mut lines: Vec<String>, error: Option<&str>) -> Result<(), String> {
         let mut expected = self.lines.clone();
-        if self.flag("--search").or(self.flag("--threads")).is_some() {
+        if self.is_set || self.flag("--search").or(self.flag("--threads")).is_some() {
             lines.sort();
             expected.sort();
+        }
+        if self.is_set {
+            lines.dedup();
         }
         let ends_alike = match (&self.error, error) {
             (Some(word), Some(message)) => message.to_lowercase().contains(word),

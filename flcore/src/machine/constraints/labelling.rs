@@ -86,7 +86,8 @@ impl Machine {
         let is_last = self.slot(IS_LAST) == Word::TRUE;
         let cost = self.heap.content(numbers(&mut self.numbers).cells[COST]).as_count().checked_sub(1);
         // Where a path is replayed, the tree must not depend on what other branches have found.
-        let is_advised = cost.is_some() && self.steering.is_none();
+        let may_learn = self.steering.is_none();
+        let is_advised = cost.is_some() && may_learn;
         if let (Some(cost), Some(best), true) = (cost, &self.best, is_advised) {
             let better = best.better();
             self.constrain(|solver| solver.restrict(cost as u32, better))?;
@@ -97,8 +98,9 @@ impl Machine {
         // Each answer is better than the last, so none comes twice.
         let lists =
             if is_last && cost.is_some() { &[Wanted::All, Wanted::Shown][..] } else { &[Wanted::Shown] };
-        let split =
-            self.constrain(|solver| Ok(lists.iter().find_map(|&wanted| solver.pick(wanted, is_advised))))?;
+        let split = self.constrain(|solver| {
+            Ok(lists.iter().find_map(|&wanted| solver.pick(wanted, may_learn, is_advised)))
+        })?;
         if let Some(Split { var, is_upper_first }) = split {
             return self.deliver(SPLIT, Word::count((var as usize) << 1 | usize::from(is_upper_first)));
         } else if is_last && !self.solver().is_solved() {

@@ -157,6 +157,7 @@ impl Solver {
         propagator.watched().into_iter().for_each(|(var, change)| self.watch(var, change, watcher));
         (self.owned, self.work) =
             (self.owned + Self::owned_by(&propagator), self.work + 8 * propagator.size());
+        self.labelling.has_tests |= matches!(propagator, Propagator::Is(..));
         self.propagators.push(propagator);
         self.record(Entry::Propagator);
         self.is_due.resize(self.is_due.len().max(self.propagators.len()), false);

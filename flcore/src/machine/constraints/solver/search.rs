@@ -52,6 +52,12 @@ pub(super) struct Labelling {
     /// For each variable, the conflicts in which it has had a part, and whether its upper values are the more promising.
     /// Going back leaves this as it is.
     advice: Vec<(u32, bool)>,
+    /// For each variable, how many of its splits have ended in a conflict, and the one that was split last. Going back leaves these too.
+    failures: Vec<u32>,
+    last: Option<Var>,
+    /// Whether the truth of some `x == 3` is a variable. Constraints on such truths, as on a count, leave the domain of `x` whole until
+    /// they fail. So its size says little, and failures weigh in: else the search would try all values of unrelated numbers in between.
+    pub has_tests: bool,
 }
 
 impl Labelling {
@@ -76,6 +82,10 @@ impl Labelling {
     /// Notes a conflict.
     #[inline(always)]
     pub fn blame(&mut self, propagator: &Propagator) {
+        if let Some(var) = self.last.filter(|_| self.has_tests) {
+            self.failures.resize(self.failures.len().max(var as usize + 1), 0);
+            self.failures[var as usize] = self.failures[var as usize].saturating_add(1);
+        }
         if let Propagator::Reified(.., truth) = *propagator {
             self.advice(truth).0 += 1;
         }
@@ -149,8 +159,10 @@ impl Solver {
         }
     }
 
-    /// The first variable with the fewest values. If it `is_advised`, that also depends on what other branches have shown.
-    pub fn pick(&mut self, wanted: Wanted, is_advised: bool) -> Option<Split> {
+    /// The first variable with the fewest values. That also depends on what other branches have shown: on failures if it `may_learn`,
+    /// and on the way to a better cost if it `is_advised`.
+    pub fn pick(&mut self, wanted: Wanted, may_learn: bool, is_advised: bool) -> Option<Split> {
+        let failures = if may_learn { &self.labelling.failures[..] } else { &[] };
         let (vars, skipped) = &self.labelling.lists[wanted as usize];
         let (mut vars, skipped) = (&vars[*skipped as usize..], *skipped);
         let fixed = vars.iter().take_while(|&&var| self.domains.value(var).is_some()).count();
@@ -159,11 +171,21 @@ impl Solver {
         for &var in vars {
             self.work += 1;
             let spread = self.domains.spread(var);
+            if spread == 0 {
+                continue;
+            }
+            let size = match failures {
+                [] => spread,
+                _ => {
+                    spread.saturating_mul(1 << 24)
+                        / (1 + failures.get(var as usize).map_or(0, |&n| u64::from(n)))
+                }
+            };
             let conflicts =
                 self.labelling.advice.get(var as usize).filter(|_| is_advised).map_or(0, |advice| advice.0);
-            if spread != 0 && (best.is_none() || (spread, !conflicts) < least) {
-                (best, least) = (Some(var), (spread, !conflicts));
-                if spread == 1 && !is_advised {
+            if best.is_none() || (size, !conflicts) < least {
+                (best, least) = (Some(var), (size, !conflicts));
+                if size == 1 && !is_advised {
                     break;
                 }
             }
@@ -183,6 +205,7 @@ impl Solver {
             true => max - 1,
             false => min,
         };
+        self.labelling.last = Some(var);
         self.reopen();
         self.domains
             .within(var, if is_upper_first == is_second { (min, last_lower) } else { (last_lower + 1, max) })
@@ -207,7 +230,7 @@ impl Solver {
                     return Ok(Rest::OutOfWork);
                 }
                 Ok(Rest::Done) => {
-                    let Some(split) = self.pick(Wanted::All, false) else {
+                    let Some(split) = self.pick(Wanted::All, true, false) else {
                         self.set_solved(true);
                         return Ok(Rest::Done);
                     };
