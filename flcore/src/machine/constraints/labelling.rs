@@ -1,6 +1,6 @@
 //! Giving unknown numbers their values: where only a value will do, and at the end of a branch.
 
-use super::solver::{Number, Solver, Split, Wanted};
+use super::solver::{Number, Split, Wanted};
 use super::{COST, OPEN, numbers};
 use crate::ir::builtins::RuntimeErrorKind;
 use crate::machine::code::{Pc, Slot, routines};
@@ -104,7 +104,10 @@ impl Machine {
         if let Some(Split { var, is_upper_first }) = split {
             return self.deliver(SPLIT, Word::count((var as usize) << 1 | usize::from(is_upper_first)));
         } else if is_last && !self.solver().is_solved() {
-            self.constrain(|solver| Ok(Solver::solve(solver)))?;
+            self.constrain(|solver| {
+                solver.solve();
+                Ok(())
+            })?;
             if self.attention {
                 return Ok(());
             }

@@ -89,7 +89,10 @@ impl Machine {
             self.commit()?;
             if is_thunk && self.paused_for(arm) == Some(Pause::Interrupted) && !self.solver().is_shunned(site)
             {
-                self.constrain(|solver| Ok(solver.shun(site)))?;
+                self.constrain(|solver| {
+                    solver.shun(site);
+                    Ok(())
+                })?;
             }
             let is_second = self.choose(0..2)? == 1;
             return self.take_arm(word, is_second);

@@ -186,7 +186,10 @@ impl Domains {
         match least {
             _ if least <= min => Ok(()),
             _ if least > max => Err(Conflict),
-            _ => Ok(self.raise(var, least as i64)),
+            _ => {
+                self.raise(var, least as i64);
+                Ok(())
+            }
         }
     }
 
@@ -196,7 +199,10 @@ impl Domains {
         match most {
             _ if most >= max => Ok(()),
             _ if most < min => Err(Conflict),
-            _ => Ok(self.lower(var, most as i64)),
+            _ => {
+                self.lower(var, most as i64);
+                Ok(())
+            }
         }
     }
 
