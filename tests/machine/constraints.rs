@@ -3,23 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use flcore::__private::{collect_every, without_speculation};
-use flcore::{Limit, Program, Search, SearchError};
+use flcore::{Limit, Program};
 use flpe::specialize::Specializer;
 use testkit::{CaseFile, End, Outcome, Random, assert_checked, seeds};
 
-use crate::expect::{every_search, expect_with, parse, query};
-
-/// Runs on a few steps at a time.
-fn step_by_step(search: Search) -> Vec<String> {
-    let (mut search, mut lines) = (search.max_steps(0), Vec::new());
-    while let Some(item) = search.next() {
-        match item {
-            Err(SearchError::Limit(Limit::Steps)) => search.set_max_steps(search.statistics().steps + 3),
-            other => lines.push(other.unwrap().to_string()),
-        }
-    }
-    lines
-}
+use crate::expect::{every_search, expect_with, parse, query, step_by_step};
 
 fn counts(lines: &[String]) -> BTreeMap<&str, usize> {
     lines.iter().fold(BTreeMap::new(), |mut counts, line| {

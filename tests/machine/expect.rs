@@ -1,7 +1,7 @@
 //! Tables of goals and what they must give.
 
 use flcore::__private::collect_every;
-use flcore::{Program, Query, Search, Strategy};
+use flcore::{Limit, Program, Query, Search, SearchError, Strategy};
 use testkit::{End, Outcome, interpret};
 
 pub const STRATEGIES: [Strategy; 4] =
@@ -13,6 +13,19 @@ pub fn every_search(query: &Query) -> impl Iterator<Item = Search> {
         .map(|strategy| query.search().strategy(strategy))
         .into_iter()
         .chain([query.search().threads(2)])
+}
+
+/// The lines of a search that runs on a few steps at a time.
+pub fn step_by_step(search: Search) -> Vec<String> {
+    let (mut search, mut lines) = (search.max_steps(0), Vec::new());
+    while let Some(item) = search.next() {
+        match item {
+            Err(SearchError::Limit(Limit::Steps)) => search.set_max_steps(search.statistics().steps + 3),
+            Err(SearchError::Suspended(suspension)) => lines.push(suspension.to_string()),
+            other => lines.push(other.unwrap().to_string()),
+        }
+    }
+    lines
 }
 
 pub fn parse(text: &str) -> Program {

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use flcore::__private::{collect_every, without_speculation};
 use flcore::convert::{FromTerm, IntoTerm};
-use flcore::{Facts, Limit, Program, Search, SearchError, Term};
+use flcore::{Facts, Program, Search, Term};
 use testkit::{CaseFile, Outcome, Random, seeds};
 
-use crate::expect::{every_search, expect_with, parse, query, summary};
+use crate::expect::{every_search, expect_with, parse, query, step_by_step, summary};
 use crate::scale::{assert_flat, assert_linear};
 
 fn first<T: FromTerm>(search: Search) -> T {
@@ -28,16 +28,7 @@ fn the_cases_hold_in_every_search_with_collections_and_step_by_step() {
             {
                 assert_eq!(sorted(&Outcome::of(search, 100).lines), sorted(&case.lines), "{}", case.goal);
             }
-            let (mut search, mut answers) = (query.search().max_steps(0), 0);
-            while let Some(item) = search.next() {
-                match item {
-                    Err(SearchError::Limit(Limit::Steps)) => {
-                        search.set_max_steps(search.statistics().steps + 3)
-                    }
-                    _ => answers += 1,
-                }
-            }
-            assert_eq!(answers, case.lines.len(), "{}", case.goal);
+            assert_eq!(step_by_step(query.search()).len(), case.lines.len(), "{}", case.goal);
         }
     }
 }
