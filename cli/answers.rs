@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
 use clap::{Args, ValueEnum};
-use flcore::{Answer, Facts, Query, Search, SearchError, Statistics, Strategy, Suspension, Wait};
+use flcore::{Answer, Facts, Query, Search, SearchError, Statistics, Strategy, Suspension};
 use serde::Serialize;
 use serde_json::json;
 
@@ -113,7 +113,7 @@ impl Notation {
                     out.flush()?;
                     let waits = suspension.waits().iter().take(MOST_WAITS);
                     waits.for_each(|wait| output::remark(format_args!("note: {wait}")));
-                    if suspension.waits().iter().any(Wait::is_for_number) {
+                    if suspension.waits().iter().any(flcore::__private::is_for_number) {
                         output::remark(format_args!(
                             "note: to solve for a number, give it a range: `x =:= between(0, 100)`"
                         ));

@@ -278,7 +278,7 @@ impl Wait {
     }
 
     /// Whether it is arithmetic or a comparison with a number, which would go ahead on a number from `between`.
-    pub fn is_for_number(&self) -> bool {
+    pub(crate) fn is_for_number(&self) -> bool {
         self.is_for_number
     }
 

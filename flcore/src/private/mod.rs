@@ -28,7 +28,7 @@ pub use programs::{
     annotations, build, call_text, host_query, locate, module_of_source, module_of_type, prepare,
 };
 pub use rows::row;
-pub use searches::{call, collect_every, without_speculation};
+pub use searches::{call, collect_every, is_for_number, without_speculation};
 #[cfg(feature = "serde")]
 pub use serde_json::Value as JsonValue;
 pub use terms::{Splice, StaticSymbol, in_own_frame, to_opaque};

@@ -1,7 +1,7 @@
 //! What the functions that `rules!` generates call, and switches for tests.
 
 use crate::convert::{ConvertError, FromTerm};
-use crate::embed::{Query, Search};
+use crate::embed::{Query, Search, Wait};
 use crate::term::Term;
 
 /// A search for the values of `query`, with `arguments` for its variables in order.
@@ -23,4 +23,9 @@ pub fn collect_every<T>(search: Search<T>, words: usize) -> Search<T> {
 /// Makes a search that has not begun evaluate no thunk before it is needed.
 pub fn without_speculation<T>(search: Search<T>) -> Search<T> {
     search.without_speculation()
+}
+
+/// Whether what waits would go ahead on a number from `between`.
+pub fn is_for_number(wait: &Wait) -> bool {
+    wait.is_for_number()
 }

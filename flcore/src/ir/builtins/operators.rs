@@ -82,6 +82,7 @@ impl Primitive {
     }
 
     /// What computes it, if it is arithmetic.
+    #[doc(hidden)]
     pub const fn builtin(self) -> Option<Builtin> {
         match self {
             Self::Arithmetic(operator) => Some(Builtin::of(operator)),

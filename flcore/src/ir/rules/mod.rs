@@ -181,6 +181,7 @@ pub enum Literal {
 
 impl Literal {
     /// How the rules compare it with another of its type. Unlike [`Ord`], they take `-0.0` for `0.0`.
+    #[doc(hidden)]
     pub fn compare(self, other: Self) -> std::cmp::Ordering {
         self.ranked().cmp(&other.ranked())
     }
